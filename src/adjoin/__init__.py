@@ -1,0 +1,1 @@
+"""Probabilistic Tree Adjoining Grammars as exact, incremental language models."""

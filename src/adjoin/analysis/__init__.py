@@ -1,0 +1,1 @@
+"""What a grammar implies before any word is read: consistency and fixed points."""

@@ -1,0 +1,37 @@
+"""The errors and the warning that adjoin addresses to its users."""
+
+from os import PathLike
+
+
+class AdjoinError(Exception):
+    """A failure that the user can act on. The command line prints it without a traceback."""
+
+
+class InputError(AdjoinError, ValueError):
+    """Bad input: the cause, and the file and line where they are known."""
+
+    def __init__(
+        self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, path, line)
+        self.cause = cause
+        self.path = path
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.path is None:
+            return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+        place = f"{self.path}" if self.line is None else f"{self.path}:{self.line}"
+        return f"{place}: {self.cause}"
+
+
+class ConvergenceError(AdjoinError, ArithmeticError):
+    """A solver stopped short of its answer."""
+
+
+class LimitError(AdjoinError):
+    """The work would pass a stated limit, and was refused."""
+
+
+class AdjoinWarning(UserWarning):
+    """Something was changed or skipped on the user's behalf."""

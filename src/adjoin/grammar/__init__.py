@@ -1,0 +1,1 @@
+"""Trees, choices and derivations: plain immutable data."""

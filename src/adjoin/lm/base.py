@@ -1,0 +1,51 @@
+"""What every language model offers, be it a grammar, an n-gram model or a mixture."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+from adjoin.errors import InputError
+from adjoin.grammar.grammar import END
+
+
+class State(ABC):
+    """A model that has read a prefix. States are immutable, so one can be advanced many times."""
+
+    logprob: float
+    """The natural log of the prefix probability; `-inf` once the prefix is impossible."""
+
+    @abstractmethod
+    def advance(self, word: str) -> Self:
+        """The state after one more word. After `</s>`, `logprob` is that of the whole sentence."""
+
+    @abstractmethod
+    def next_logprobs(self) -> Mapping[str, float]:
+        """log Pr(word | prefix) for each word that can come next; `</s>` ends the sentence."""
+
+
+class LanguageModel(ABC):
+    """A distribution over sentences that can be read one word at a time."""
+
+    @abstractmethod
+    def start(self) -> State:
+        """The state before the first word."""
+
+    @abstractmethod
+    def knows(self, word: str) -> bool:
+        """Whether the word is in the vocabulary, rather than scored as an unknown word or not."""
+
+    def prefix_logprob(self, words: Iterable[str]) -> float:
+        """The log of the total probability of all sentences that begin with `words`."""
+        return self._read(words).logprob
+
+    def sentence_logprob(self, words: Iterable[str]) -> float:
+        """The log probability of exactly this sentence."""
+        return self._read(words).advance(END).logprob
+
+    def _read(self, words: Iterable[str]) -> State:
+        if isinstance(words, str):
+            raise InputError("expected a list of words, not one string: split or tokenise it first")
+        state = self.start()
+        for word in words:
+            state = state.advance(word)
+        return state
