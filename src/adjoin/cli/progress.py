@@ -1,0 +1,84 @@
+"""A progress bar on standard error, shown only on a terminal and once the work proves long."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Self, TypeVar
+
+if TYPE_CHECKING:
+    import rich.progress
+
+T = TypeVar("T")
+
+PATIENCE = 1.0
+"""Seconds of work before a bar appears."""
+
+_REDRAW = 0.1
+
+
+class Progress:
+    """A context manager for one bar. It starts no thread, so that workers can be forked."""
+
+    def __init__(self, description: str, total: float | None = None, *, quiet: bool = False):
+        self._description = description
+        self._total = total
+        self._done = 0.0
+        self._visible = not quiet and sys.stderr.isatty()
+        self._due = time.monotonic() + PATIENCE
+        self._bar: rich.progress.Progress | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def update(
+        self, done: float, total: float | None = None, description: str | None = None
+    ) -> None:
+        """Say how much is done and, if they have changed, of how much and of what."""
+        self._done = done
+        self._total = self._total if total is None else total
+        renamed = description not in (None, self._description)
+        self._description = description or self._description
+        if self._visible and (time.monotonic() >= self._due or (renamed and self._bar)):
+            self._draw()
+            self._due = time.monotonic() + _REDRAW
+
+    def track(self, items: Iterable[T]) -> Iterator[T]:
+        """Pass the items on, counting each as one step."""
+        for item in items:
+            yield item
+            self.update(self._done + 1)
+
+    def _draw(self) -> None:
+        if self._bar is None:
+            self._bar = _new_bar()
+            self._bar.add_task(self._description, total=self._total)
+            self._bar.start()
+        self._bar.update(
+            self._bar.task_ids[0],
+            completed=self._done,
+            total=self._total,
+            description=self._description,
+            refresh=True,
+        )
+
+
+def _new_bar() -> rich.progress.Progress:
+    from rich import progress
+    from rich.console import Console
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(text_format_no_percentage="{task.completed:,.0f}"),
+        progress.TimeElapsedColumn(),
+        console=Console(file=sys.stderr),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    )

@@ -1,0 +1,138 @@
+"""Tables: aligned for a terminal, TSV for a pipe, and CSV or JSON Lines on request."""
+
+import argparse
+import csv
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from adjoin.cli.output import destination, printable, write_json
+
+Cell = str | int | float | bool | None
+Row = Sequence[Cell]
+
+_STYLE_OF_SUFFIX = {".csv": "csv", ".json": "json", ".jsonl": "json"}
+_BAR_WIDTH = 30
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_INERT = re.compile(r"[=+@]|-+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+
+
+class Table:
+    """Writes rows as they come.
+
+    Only a terminal shows `units`, under the column names, and `bar`: the name of a column to draw
+    as a bar, and the value that fills the bar.
+    """
+
+    def __init__(
+        self,
+        stream: TextIO,
+        columns: Sequence[str],
+        style: str,
+        units: dict[str, str] | None = None,
+        bar: tuple[str, float] | None = None,
+    ) -> None:
+        self.stream = stream
+        self.columns = list(columns)
+        self.style = style
+        self.units = units or {}
+        self.bar = bar
+        self._started = False
+
+    @property
+    def on_terminal(self) -> bool:
+        """Whether the rows are laid out for a person to read."""
+        return self.style == "terminal"
+
+    def write(self, rows: Sequence[Row]) -> None:
+        """Write some rows. On a terminal they are aligned as one block under their own heading."""
+        if self.style == "json":
+            for row in rows:
+                write_json(dict(zip(self.columns, row, strict=True)), self.stream)
+        elif self.on_terminal:
+            self._write_aligned(rows)
+        else:
+            self._write_delimited(rows if self._started else [self.columns, *rows])
+        self._started = True
+        self.stream.flush()
+
+    def _write_delimited(self, rows: Sequence[Row]) -> None:
+        # Quoted as in CSV, which is what pandas and R assume of TSV too.
+        is_csv = self.style == "csv"
+        writer = csv.writer(self.stream, delimiter="," if is_csv else "\t", lineterminator="\n")
+        for row in rows:
+            cells = [_defused(cell) if is_csv and isinstance(cell, str) else cell for cell in row]
+            writer.writerow(map(_exact, cells))
+
+    def _write_aligned(self, rows: Sequence[Row]) -> None:
+        import rich.table
+        from rich.bar import Bar
+        from rich.console import Console, RenderableType
+        from rich.text import Text
+
+        if not rows:
+            return
+        table = rich.table.Table(box=None, pad_edge=False)
+        for name, sample in zip(self.columns, rows[0], strict=True):
+            heading = printable(name) + (f"\n({self.units[name]})" if name in self.units else "")
+            side = "left" if isinstance(sample, str | bool) else "right"
+            table.add_column(Text(heading), justify=side, overflow="fold")  # type: ignore[arg-type]
+        if self.bar:
+            table.add_column(max_width=_BAR_WIDTH)
+        for row in rows:
+            cells: list[RenderableType] = [Text(_rounded(cell)) for cell in row]
+            if self.bar:
+                name, full = self.bar
+                value = row[self.columns.index(name)]
+                if isinstance(value, float) and not math.isnan(value):
+                    cells.append(Bar(full, 0, min(value, full), color="cyan"))
+            table.add_row(*cells)
+        console = Console(file=self.stream)
+        if self._started:
+            console.print()
+        console.print(table)
+
+
+@contextmanager
+def open_table(
+    args: argparse.Namespace,
+    columns: Sequence[str],
+    *,
+    units: dict[str, str] | None = None,
+    bar: tuple[str, float] | None = None,
+) -> Iterator[Table]:
+    """The table that `-o` and `--json` ask for. A table with no rows still gets its header."""
+    with destination(args.output) as stream:
+        style = _STYLE_OF_SUFFIX.get(Path(args.output or "").suffix.lower(), "tsv")
+        if args.json:
+            style = "json"
+        elif stream.isatty():
+            style = "terminal"
+        table = Table(stream, columns, style, units, bar)
+        yield table
+        table.write([])
+
+
+def _exact(cell: Cell) -> str:
+    """A cell spelled so that Python, pandas and R all read the same value back."""
+    if isinstance(cell, bool):
+        return str(int(cell))
+    if isinstance(cell, float):
+        return "NaN" if math.isnan(cell) else repr(float(cell) + 0.0)
+    return "" if cell is None else str(cell)
+
+
+def _rounded(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else ""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:z.3f}"
+    return printable(_exact(cell))
+
+
+def _defused(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _INERT.fullmatch(text) else text
