@@ -1,13 +1,31 @@
-"""Derivation trees: which elementary tree went where."""
+"""Derivation trees: which elementary tree went where, and the tree and dependencies that result.
+
+Derivations can be thousands of levels deep, so nothing here recurses.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from adjoin.grammar.trees import Address, Word
+from adjoin.errors import InputError
+from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.trees import (
+    Address,
+    Anchor,
+    Child,
+    Foot,
+    Node,
+    Substitution,
+    Word,
+    children_of,
+    fold,
+    format_address,
+)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
 class Derivation:
     """An elementary tree, by name, and what was drawn at its nodes, in order of address.
 
@@ -17,3 +35,227 @@ class Derivation:
 
     tree: str
     attachments: tuple[tuple[Address, Derivation | Word], ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Derivation):
+            return NotImplemented
+        return _flatten(self) == _flatten(other)
+
+    def __hash__(self) -> int:
+        return hash(_flatten(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unflatten, (_flatten(self),)
+
+    def __str__(self) -> str:
+        """Like `(clause 1:(name 1:"Kim") 2.1:"left")`: each attachment after its address."""
+        pieces = []
+        stack: list[Derivation | Word | str] = [self]
+        while stack:
+            top = stack.pop()
+            if isinstance(top, Derivation):
+                pieces.append(f"({top.tree}")
+                stack.append(")")
+                for address, attached in reversed(top.attachments):
+                    stack += attached, f" {format_address(address)}:"
+            else:
+                pieces.append(str(top))
+        return "".join(pieces)
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self}>"
+
+
+_Flat = tuple[Word | tuple[str, tuple[Address, ...]], ...]
+
+
+def _flatten(derivation: Derivation) -> _Flat:
+    flat: list[Word | tuple[str, tuple[Address, ...]]] = []
+    stack: list[Derivation | Word] = [derivation]
+    while stack:
+        top = stack.pop()
+        if isinstance(top, Word):
+            flat.append(top)
+        else:
+            flat.append((top.tree, tuple(address for address, _ in top.attachments)))
+            stack.extend(attached for _, attached in reversed(top.attachments))
+    return tuple(flat)
+
+
+def _unflatten(flat: _Flat) -> Derivation | Word:
+    built: list[Derivation | Word] = []
+    for entry in reversed(flat):
+        if isinstance(entry, Word):
+            built.append(entry)
+        else:
+            tree, addresses = entry
+            built.append(Derivation(tree, tuple((address, built.pop()) for address in addresses)))
+    return built[0]
+
+
+class Dependency(NamedTuple):
+    """A word and the word it depends on. Positions count from 1, and the root's head is 0.
+
+    `relation` is `root`, `substitution`, `adjunction`, or `coanchor` for a further word of the
+    head's own tree. `tree` names the elementary tree that holds the word.
+    """
+
+    position: int
+    word: str
+    head: int
+    relation: str
+    tree: str
+
+
+@dataclass(slots=True, eq=False)
+class _Use:
+    """One use of an elementary tree: the site that took it, and its attachments not yet placed."""
+
+    name: str
+    site: _Spot | None
+    waiting: dict[Address, Derivation | Word] = field(repr=False)
+
+
+class _Spot(NamedTuple):
+    """A node of one use of an elementary tree."""
+
+    node: Child
+    address: Address
+    use: _Use
+
+
+class _Assembly:
+    """Walks a derived tree from the top, entering each elementary tree where it is attached."""
+
+    def __init__(self, grammar: Grammar, derivation: Derivation) -> None:
+        self.grammar = grammar
+        self.uses: list[_Use] = []
+        self.root = self._settle(self._enter(derivation, None))
+
+    def below(self, spot: _Spot) -> list[_Spot]:
+        """The children of a node in the derived tree. Ask once for each node."""
+        return [
+            self._settle(_Spot(child, (*spot.address, n), spot.use))
+            for n, child in enumerate(children_of(spot.node), 1)
+        ]
+
+    def leaves(self) -> Iterator[_Spot]:
+        """The leaves of the derived tree, from left to right."""
+        stack = [self.root]
+        while stack:
+            spot = stack.pop()
+            stack += reversed(self.below(spot))
+            if not isinstance(spot.node, Node):
+                yield spot
+
+    def finish(self) -> None:
+        """Refuse attachments that the walk found no place for."""
+        for use in self.uses:
+            for address in use.waiting:
+                raise InputError(f"the tree `{use.name}` has no node {format_address(address)}")
+
+    def _enter(self, derivation: Derivation, site: _Spot | None) -> _Spot:
+        if derivation.tree not in self.grammar.trees:
+            raise InputError(f"the derivation uses `{derivation.tree}`, which the grammar lacks")
+        self.uses.append(_Use(derivation.tree, site, dict(derivation.attachments)))
+        return _Spot(self.grammar.trees[derivation.tree], (), self.uses[-1])
+
+    def _settle(self, spot: _Spot) -> _Spot:
+        """The node that stands in this place once every attachment is made."""
+        while True:
+            node, address, use = spot
+            if isinstance(node, Anchor | Word):
+                # An anchor's word is read by `_filled`, so that it stays known as an anchor.
+                return spot
+            attached = use.waiting.pop(address, None)
+            if isinstance(attached, Derivation):
+                spot = self._enter(attached, spot)
+            elif attached is not None:
+                raise InputError(f"node {format_address(address)} of `{use.name}` takes no word")
+            elif isinstance(node, Foot) and use.site is not None:
+                if isinstance(use.site.node, Substitution):
+                    raise InputError(f"the auxiliary tree `{use.name}` cannot be substituted")
+                # The site has given up its attachment by now, so this time it stays.
+                spot = use.site
+            else:
+                return spot
+
+
+def _filled(spot: _Spot) -> Child:
+    """A leaf, with its word in place of an anchor."""
+    if isinstance(spot.node, Anchor):
+        word = spot.use.waiting.get(spot.address)
+        if isinstance(word, Word):
+            del spot.use.waiting[spot.address]
+            return word
+    return spot.node
+
+
+def derived_tree(grammar: Grammar, derivation: Derivation) -> Node:
+    """The tree that a derivation builds. Its inner nodes name no choices.
+
+    Where a derivation is partial, the open feet, anchors and substitution nodes remain.
+    """
+
+    def build(spot: _Spot, children: list[Child]) -> Child:
+        return Node(spot.node.label, children) if isinstance(spot.node, Node) else _filled(spot)
+
+    assembly = _Assembly(grammar, derivation)
+    tree = fold(assembly.root, assembly.below, build)
+    assembly.finish()
+    assert isinstance(tree, Node)
+    return tree
+
+
+def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
+    """The head of each word of a derivation, in the order of the sentence.
+
+    An elementary tree is headed by its first anchor, or else by its first word. A tree with no
+    word, such as a PCFG rule, borrows the head of its leftmost attachment, substitutions first.
+    A tree adjoined at the root or the foot of an auxiliary tree modifies what that tree modifies,
+    so both adjectives of "old grey horse" depend on the noun.
+    """
+    assembly = _Assembly(grammar, derivation)
+    words: list[tuple[str, _Use]] = []
+    # Each use is headed by the least of its candidates: (rank, position).
+    heads: dict[_Use, tuple[int, int]] = {}
+
+    def propose(use: _Use, candidate: tuple[int, int]) -> None:
+        heads[use] = min(heads.get(use, candidate), candidate)
+
+    for spot in assembly.leaves():
+        leaf = _filled(spot)
+        if isinstance(leaf, Word) and leaf.text:
+            words.append((leaf.text, spot.use))
+            propose(spot.use, (0 if isinstance(spot.node, Anchor) else 1, len(words)))
+    assembly.finish()
+
+    hosts = _hosts(assembly.uses)
+    for use, (host, relation) in reversed(hosts.items()):
+        if use in heads:
+            propose(host, (2 if relation == "substitution" else 3, heads[use][1]))
+
+    links = {n: (heads[use][1], "coanchor") for n, (_, use) in enumerate(words, 1)}
+    for use, (host, relation) in hosts.items():
+        if use in heads and heads[use][1] != heads[host][1]:
+            links[heads[use][1]] = (heads[host][1], relation)
+    if words:
+        links[heads[assembly.uses[0]][1]] = (0, "root")
+    return [Dependency(n, word, *links[n], use.name) for n, (word, use) in enumerate(words, 1)]
+
+
+def _hosts(uses: Iterable[_Use]) -> dict[_Use, tuple[_Use, str]]:
+    """The tree that each tree depends on, and by which operation. Hosts come first."""
+    hosts: dict[_Use, tuple[_Use, str]] = {}
+    for use in uses:
+        if use.site is None:
+            continue
+        node, address, host = use.site
+        if isinstance(node, Substitution):
+            hosts[use] = host, "substitution"
+            continue
+        stacked = not address or isinstance(node, Foot)
+        if stacked and host in hosts and hosts[host][1] == "adjunction":
+            host = hosts[host][0]
+        hosts[use] = host, "adjunction"
+    return hosts

@@ -1,24 +1,19 @@
 """A probabilistic TAG: named trees and named choices."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
-from adjoin.grammar.trees import Node, Word
+from adjoin.errors import AdjoinWarning
+from adjoin.grammar.options import END, NIL, START, GivenOptions, GrammarError, Option, distribution
+from adjoin.grammar.trees import Node
+from adjoin.grammar.validation import validate
 
-START = "start"
-"""The choice that begins a derivation."""
-
-NIL = "nil"
-"""The option of adjoining nothing."""
-
-END = "</s>"
-"""The token that ends a sentence. No grammar may use it as a word."""
+__all__ = ["END", "NIL", "START", "STATE_MARK", "Grammar", "GrammarError", "Option", "base_name"]
 
 STATE_MARK = "~"
 """Names that differ only after this mark, like `np~0` and `np~1`, are latent states of one."""
-
-Option = str | Word
-"""What a choice can yield: a tree or another choice (by name), `NIL`, or a word."""
 
 
 def base_name(name: str) -> str:
@@ -26,9 +21,64 @@ def base_name(name: str) -> str:
     return name.partition(STATE_MARK)[0]
 
 
-@dataclass(frozen=True, repr=False)
+_State = tuple[dict[str, Node], dict[str, dict[Option, float]]]
+
+
+@dataclass(frozen=True, init=False, repr=False)
 class Grammar:
-    """Elementary trees, and the probability of each option of each choice."""
+    """Elementary trees, and the probability of each option of each choice.
+
+    A choice is given as a mapping from options to probabilities, as a list of equally likely
+    options, or as its only option. Options whose probability is `None` share what is left.
+    Rounded probabilities are renormalised with a warning; `normalise` accepts any weights.
+    Any other fault raises `GrammarError`, so a grammar that exists is valid.
+
+    >>> from adjoin.grammar.trees import Foot
+    >>> Grammar(
+    ...     trees={"seed": Node("S", "a", "more"), "tail": Node("S", [Foot("S"), "b"], "more")},
+    ...     choices={"start": "seed", "more": {"tail": 0.25, "nil": None}},
+    ... )
+    <Grammar: 2 trees, 2 choices>
+    """
 
     trees: Mapping[str, Node]
     choices: Mapping[str, Mapping[Option, float]]
+
+    def __init__(
+        self,
+        trees: Mapping[str, Node],
+        choices: Mapping[str, GivenOptions],
+        *,
+        normalise: bool = False,
+    ) -> None:
+        proper, rounded = {}, {}
+        for name, given in choices.items():
+            proper[name], total = distribution(name, given, normalise)
+            if total is not None:
+                rounded[name] = total
+        validate(trees, proper)
+        if rounded:
+            warnings.warn(_rounding_notice(rounded), AdjoinWarning, stacklevel=2)
+        self.__setstate__((dict(trees), proper))
+
+    def __getstate__(self) -> _State:
+        choices = {name: dict(options.items()) for name, options in self.choices.items()}
+        return dict(self.trees), choices
+
+    def __setstate__(self, state: _State) -> None:
+        trees, choices = state
+        views = {name: MappingProxyType(options) for name, options in choices.items()}
+        object.__setattr__(self, "trees", MappingProxyType(trees))
+        object.__setattr__(self, "choices", MappingProxyType(views))
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.trees.items()), frozenset(self.choices)))
+
+    def __repr__(self) -> str:
+        return f"<Grammar: {len(self.trees):,} trees, {len(self.choices):,} choices>"
+
+
+def _rounding_notice(sums: dict[str, float]) -> str:
+    worst = max(sums, key=lambda name: abs(sums[name] - 1))
+    others = f" and of {len(sums) - 1:,} more" if len(sums) > 1 else ""
+    return f"renormalised the rounded probabilities of `{worst}` (sum {sums[worst]:.10g}){others}"

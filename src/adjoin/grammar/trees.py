@@ -5,9 +5,9 @@ Derived trees can be thousands of levels deep, so nothing here recurses.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,6 +22,9 @@ class Word:
 
     text: str
 
+    def __str__(self) -> str:
+        return '"' + self.text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
 
 @dataclass(frozen=True, slots=True)
 class Anchor:
@@ -29,13 +32,23 @@ class Anchor:
 
     choice: str
 
+    def __str__(self) -> str:
+        return f"@{self.choice}"
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True, slots=True, init=False)
 class Substitution:
-    """A leaf replaced by an initial tree drawn from a choice."""
+    """A leaf replaced by an initial tree drawn from a choice, by default named like the label."""
 
     label: str
     choice: str
+
+    def __init__(self, label: str, choice: str | None = None) -> None:
+        object.__setattr__(self, "label", label)
+        object.__setattr__(self, "choice", label if choice is None else choice)
+
+    def __str__(self) -> str:
+        return f"{self.label}!" + ("" if self.choice == self.label else f"@{self.choice}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,17 +58,68 @@ class Foot:
     label: str
     choice: str | None = None
 
+    def __str__(self) -> str:
+        return f"{self.label}*" + ("" if self.choice is None else f"@{self.choice}")
 
-@dataclass(frozen=True, slots=True)
-class Node:
-    """An inner node, and so a tree. If it names a choice, it takes adjunction."""
+
+class _Hashed:
+    """A slot for a hash computed from those of the parts, so that hashing never recurses."""
+
+    __slots__ = ("_hash",)
+    _hash: int
+
+
+@dataclass(frozen=True, slots=True, init=False, repr=False, eq=False)
+class Node(_Hashed):
+    """An inner node, and so a tree. If it names a choice, it takes adjunction.
+
+    A plain string among the children stands for a `Word`:
+
+    >>> print(Node("S", ["a", Node("S", ["b", Foot("S"), "c"], "more"), "d"]))
+    (S "a" (S@more "b" S* "c") "d")
+    """
 
     label: str
     children: tuple[Child, ...]
     choice: str | None = None
 
+    def __init__(
+        self, label: str, children: Iterable[Child | str] | Child | str, choice: str | None = None
+    ) -> None:
+        given = (children,) if isinstance(children, _ONE_CHILD) else children
+        below = tuple([Word(child) if isinstance(child, str) else child for child in given])
+        object.__setattr__(self, "label", label)
+        object.__setattr__(self, "children", below)
+        object.__setattr__(self, "choice", choice)
+        object.__setattr__(self, "_hash", hash((label, below, choice)))
 
-Child = Node | Word | Anchor | Substitution | Foot
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Node):
+            return NotImplemented
+        return self is other or (self._hash == other._hash and _flatten(self) == _flatten(other))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unflatten, (_flatten(self),)
+
+    def __str__(self) -> str:
+        def opening(node: Node) -> str:
+            return f"({node.label}" + ("" if node.choice is None else f"@{node.choice}") + " "
+
+        return _spell(self, opening, " ", lambda node: ")", str)
+
+    def __repr__(self) -> str:
+        def closing(node: Node) -> str:
+            return "])" if node.choice is None else f"], {node.choice!r})"
+
+        return _spell(self, lambda node: f"Node({node.label!r}, [", ", ", closing, repr)
+
+
+Leaf = Word | Anchor | Substitution | Foot
+Child = Node | Leaf
+_ONE_CHILD = (str, Node, Word, Anchor, Substitution, Foot)
 
 
 def children_of(node: Child) -> tuple[Child, ...]:
@@ -111,3 +175,44 @@ def is_auxiliary(tree: Child) -> bool:
 def format_address(address: Address) -> str:
     """An address as linguists write it: `0` for the root, else `2.1`."""
     return ".".join(map(str, address)) or "0"
+
+
+def _flatten(tree: Node) -> list[Leaf | tuple[str, int, str | None]]:
+    """A tree as a flat list, with the number of children of each inner node."""
+    return [
+        (node.label, len(node.children), node.choice) if isinstance(node, Node) else node
+        for node in descendants(tree)
+    ]
+
+
+def _unflatten(flat: list[Leaf | tuple[str, int, str | None]]) -> Child:
+    built: list[Child] = []
+    for entry in reversed(flat):
+        if isinstance(entry, tuple):
+            label, size, choice = entry
+            built.append(Node(label, [built.pop() for _ in range(size)], choice))
+        else:
+            built.append(entry)
+    return built[0]
+
+
+def _spell(
+    tree: Node,
+    opening: Callable[[Node], str],
+    separator: str,
+    closing: Callable[[Node], str],
+    leaf: Callable[[Leaf], str],
+) -> str:
+    """A tree in some bracketed notation."""
+    pieces = []
+    stack: list[Child | str] = [tree]
+    while stack:
+        top = stack.pop()
+        if isinstance(top, Node):
+            pieces.append(opening(top))
+            stack.append(closing(top))
+            for n, child in enumerate(reversed(top.children)):
+                stack.extend((separator, child) if n else (child,))
+        else:
+            pieces.append(top if isinstance(top, str) else leaf(top))
+    return "".join(pieces)

@@ -1,0 +1,33 @@
+"""Sentences of a dependency treebank."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """A syntactic word. `head` counts from 1, and is 0 for a root. A missing field is `_`."""
+
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    feats: str
+    head: int
+    relation: str
+
+
+@dataclass(frozen=True, slots=True)
+class Multiword:
+    """One written form for the words `first` to `last`, counted from 1: `zum` for `zu dem`."""
+
+    first: int
+    last: int
+    form: str
+
+
+@dataclass(frozen=True, slots=True)
+class DependencySentence:
+    """Words whose heads form a tree with one root, which need not be projective."""
+
+    tokens: tuple[Token, ...]
+    multiwords: tuple[Multiword, ...] = ()
