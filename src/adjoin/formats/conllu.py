@@ -1,0 +1,121 @@
+"""Dependency treebanks in CoNLL-U, the format of Universal Dependencies."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+
+from adjoin.errors import AdjoinWarning, InputError
+from adjoin.formats.kinds import Kind
+from adjoin.formats.limits import MAX_TREE, refusal
+from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.treebank import offer_to_skip
+from adjoin.grammar.dependencies import DependencySentence, Multiword, Token
+
+_COLUMNS = 10
+_NUMBER = "[0-9]{1,9}"
+_ID = re.compile(rf"({_NUMBER})(?:([-.])({_NUMBER}))?")
+
+Row = tuple[int, str]
+"""A line's number and its text."""
+
+
+def read_conllu(
+    path: FilePath, encoding: str | None = None, *, skip_malformed: bool = False
+) -> Iterator[DependencySentence]:
+    """The sentences of a file, without their empty nodes. Spaces in a word become `_`."""
+    lines = read_lines(path, encoding, expect=[Kind.CONLLU])
+    return parse_conllu(lines, name_of(path), skip_malformed=skip_malformed)
+
+
+def parse_conllu(
+    lines: Iterable[str], path: FilePath | None = None, *, skip_malformed: bool = False
+) -> Iterator[DependencySentence]:
+    """As `read_conllu`, from lines of text."""
+    for rows in _sentences(lines, path):
+        try:
+            yield _sentence(rows, path)
+        except InputError as error:
+            if not skip_malformed:
+                raise offer_to_skip(error) from None
+            warnings.warn(f"{error}; skipped", AdjoinWarning, stacklevel=2)
+
+
+def _sentences(lines: Iterable[str], path: FilePath | None) -> Iterator[list[Row]]:
+    """Cut where the numbering starts again, which lost or added blank lines cannot disturb."""
+    rows: list[Row] = []
+    has_word = after_blank = False
+    previous = 0
+    for number, line in enumerate(lines, 1):
+        line = line.strip()
+        if not line or line.startswith("#"):
+            after_blank = True
+            continue
+        found = _ID.match(line)
+        position = int(found[1]) if found else previous
+        if has_word and (position <= 1 or (after_blank and position < previous)):
+            is_empty_node = found and found[2] == "." and position == previous
+            if found and not is_empty_node:
+                yield rows
+                rows, has_word = [], False
+        rows.append((number, line))
+        has_word = has_word or bool(found and not found[2])
+        previous, after_blank = position, False
+        if len(rows) > MAX_TREE:
+            raise refusal("the sentence is longer than", MAX_TREE, "words", path, rows[0][0])
+    if rows:
+        yield rows
+
+
+def _sentence(rows: list[Row], path: FilePath | None) -> DependencySentence:
+    tokens: list[Token] = []
+    multiwords: list[Multiword] = []
+    lines: list[int] = []
+    for line, text in rows:
+        cells = _cells(text, path, line)
+        found = _ID.fullmatch(cells[0])
+        if not found:
+            raise InputError(f"{cells[0][:40]!r} is not an ID such as 3, 3-4 or 3.1", path, line)
+        if found[2] == ".":
+            continue
+        if int(found[1]) != len(tokens) + 1:
+            raise InputError(f"expected word {len(tokens) + 1}, not {found[1]}", path, line)
+        if found[2]:
+            multiwords.append(Multiword(int(found[1]), int(found[3]), cells[1]))
+            continue
+        _, form, lemma, upos, xpos, feats, head, relation, *_ = cells
+        if not re.fullmatch(_NUMBER, head):
+            raise InputError(f"the head must be a word's number, not {head[:40]!r}", path, line)
+        tokens.append(Token(form, lemma, upos, xpos, feats, int(head), relation))
+        lines.append(line)
+    if not tokens:
+        raise InputError("the sentence has no words", path, rows[0][0])
+    if not all(span.first < span.last <= len(tokens) for span in multiwords):
+        raise InputError("a multiword token's range is outside its sentence", path, rows[0][0])
+    _check_tree([token.head for token in tokens], lines, path)
+    return DependencySentence(tuple(tokens), tuple(multiwords))
+
+
+def _cells(text: str, path: FilePath | None, line: int) -> list[str]:
+    cells = text.split("\t") if "\t" in text else text.split()
+    if len(cells) != _COLUMNS:
+        cause = f"expected {_COLUMNS} columns between tabs, found {len(cells)}"
+        raise InputError(cause, path, line)
+    return ["_".join(cell.split()) or "_" for cell in cells]
+
+
+def _check_tree(heads: list[int], lines: list[int], path: FilePath | None) -> None:
+    dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
+    for word, head in enumerate(heads, 1):
+        if head > len(heads):
+            cause = f"the head is word {head}, but the sentence has only {len(heads)}"
+            raise InputError(cause, path, lines[word - 1])
+        dependents[head].append(word)
+    if len(dependents[0]) != 1:
+        cause = f"one word must have the head 0, but {len(dependents[0])} do"
+        raise InputError(cause, path, lines[0])
+    reached = [0]
+    for word in reached:
+        reached.extend(dependents[word])
+    if len(reached) <= len(heads):
+        stray = min(set(range(len(heads) + 1)) - set(reached))
+        raise InputError("the heads above this word form a cycle", path, lines[stray - 1])

@@ -1,0 +1,53 @@
+"""Telling from its first lines what kind of file this is.
+
+The signs are strict, since a file that shows none may be anything, ordinary sentences included.
+"""
+
+import re
+from enum import Enum
+
+
+class Kind(Enum):
+    """A kind of text file, as messages name it."""
+
+    SENTENCES = "plain text"
+    TABLE = "a CSV or TSV table"
+    NBEST = "an n-best list"
+    TREEBANK = "a bracketed treebank"
+    CONLLU = "a CoNLL-U treebank"
+    PTAG = "a .ptag grammar"
+    PCFG = "a context-free grammar"
+    ALTO = "an Alto grammar"
+    XTAG = "a tree file of the XTAG grammar"
+    XML = "an XML document"
+    ARPA = "an ARPA n-gram model"
+    JSON = "JSON"
+
+
+GRAMMARS = (Kind.PTAG, Kind.PCFG, Kind.ALTO, Kind.XML)
+
+_HEAD = 1 << 16
+_COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|$)")
+_SIGNS = {
+    Kind.XML: r"\A<(?:\?xml\s|!DOCTYPE\s|!--|(?:grammar|mcgrammar|html)[\s>])",
+    Kind.JSON: r'\A(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
+    Kind.ARPA: r"^\\data\\\s*^ngram\s",
+    Kind.XTAG: r'\A\("[^"\n]*"\s+:[A-Z]',
+    Kind.CONLLU: r"\A\d+(?:[-.]\d+)?(?:\t[^\t\n]*){5}\t(?:\d+|_)(?:\t[^\t\n]*){3}$",
+    Kind.TREEBANK: r"\A(?:\(\s*(?:[^\s()]+\s*)?){1,200}\([^\sa-z()]+\s+[^\s()]+\)\s*[()]",
+    Kind.PTAG: r'^[^\s=]+ ?= ?\([^\s()]+\s[^\n]*(?:"|[*!][@ )]|@\w)|^start ?-> ?[^\s\'"]+ ?(?:[|\[]|$)',
+    Kind.ALTO: r"^tree [^\s:]+ ?:\s*[^\s\[{]+ ?(?:@NA|[\[{])|^family [^\s:]+ ?:\s*\{",
+    Kind.PCFG: r"\A[^\s>]+ ?-> ?[^\n]*(?:\[[\d.e-]+\] ?(?:\||$))|\AGrammar with \d+ productions",
+}
+_PATTERNS = {kind: re.compile(sign, re.MULTILINE) for kind, sign in _SIGNS.items()}
+
+
+def recognise(text: str) -> Kind | None:
+    """The kind of file that begins with `text`, if it shows a clear sign of one."""
+    lines = (line for line in text[:_HEAD].split("\n") if not _COMMENT.match(line))
+    head = "\n".join(re.sub(r"[^\S\t]+", " ", line.strip()[:2000]) for line in lines)
+    spaced = re.sub(r"[ \t]+", " ", head)
+    for kind, pattern in _PATTERNS.items():
+        if pattern.search(head if kind is Kind.CONLLU else spaced):
+            return kind
+    return None

@@ -1,0 +1,27 @@
+"""How much a reader takes before it refuses. docs/limits.md lists these for users."""
+
+from os import PathLike
+
+from adjoin.errors import InputError, LimitError
+
+MAX_TEXT = 256_000_000
+"""Characters, after unzipping, in a file that is read whole. Streamed files have no limit."""
+
+MAX_LINE = 64_000_000
+"""Characters in one line of any file."""
+
+MAX_DEPTH = 1_000
+"""Levels in one tree, of a grammar or of a treebank."""
+
+MAX_TREE = 1_000_000
+"""Nodes in one tree of a treebank."""
+
+MAX_FEATURE_WORK = 200_000
+"""Feature assignments tried while compiling a grammar's features into its choices."""
+
+
+def refusal(
+    what: str, limit: int, unit: str, path: str | PathLike[str] | None, line: int | None = None
+) -> LimitError:
+    """The error for input that passes a limit, located as any other bad input is."""
+    return LimitError(str(InputError(f"{what} the limit of {limit:,} {unit}", path, line)))

@@ -1,0 +1,250 @@
+"""The one decoder: from bytes as people save them to clean text.
+
+Clean text has no byte-order mark, ends its lines with a line feed and has its accents composed
+(NFC). Tabs and no-break spaces stay; `str.split` and `\\s` take both for white space.
+"""
+
+import codecs
+import io
+import itertools
+import os
+import re
+import sys
+import unicodedata
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+
+from adjoin.errors import AdjoinWarning, InputError
+from adjoin.formats.kinds import Kind, recognise
+from adjoin.formats.limits import MAX_LINE, MAX_TEXT, refusal
+
+FilePath = str | os.PathLike[str]
+
+_BLOCK = 1 << 16
+_GZIP = b"\x1f\x8b"
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    rb"PK\x03\x04": "a zip archive (a trained model, .xlsx or .docx?); save it as plain text",
+    rb"\xd0\xcf\x11\xe0": "an Excel or Word document; save it as CSV or plain text",
+    rb"%PDF-\d": "a PDF document; save it as plain text",
+    rb"\{\\rtf": "a rich-text document; save it as plain text",
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip; unpack it first",
+    rb"mmap lm ": "a binary KenLM model; give the ARPA file that it was built from",
+}
+# Western languages never put this many accented letters in a row; other scripts do little else.
+_OTHER_SCRIPT = re.compile(rb"[\xc0-\xff]{4}|(?:[\x81-\x84\x88-\x90][\x80-\xff]){2}")
+
+
+def name_of(path: FilePath) -> str:
+    """What messages call the file."""
+    return "<stdin>" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def read_text(path: FilePath, encoding: str | None = None, *, expect: Sequence[Kind] = ()) -> str:
+    """A whole file as clean text. The arguments are those of `read_lines`."""
+    blocks, size = [], 0
+    for block in _clean_blocks(path, encoding, expect):
+        size += len(block)
+        if size > MAX_TEXT:
+            raise refusal("the file is longer than", MAX_TEXT, "characters", name_of(path))
+        blocks.append(block)
+    return "".join(blocks)
+
+
+def read_lines(
+    path: FilePath, encoding: str | None = None, *, expect: Sequence[Kind] = ()
+) -> Iterator[str]:
+    """Every line of a file, blank ones too, without its end, as soon as it arrives.
+
+    The path `-` is standard input. A file that is clearly of none of the kinds in `expect` is
+    refused as such.
+    """
+    for block in _clean_blocks(path, encoding, expect):
+        yield from block.removesuffix("\n").split("\n")
+
+
+def check_kind(text: str, expect: Sequence[Kind], path: FilePath | None) -> None:
+    """Refuse text that is clearly of another kind than those expected."""
+    found = recognise(text) if expect else None
+    if found is not None and found not in expect:
+        wanted = "a grammar or a trained model" if Kind.PTAG in expect else expect[0].value
+        raise InputError(f"this is {found.value}, not {wanted}", path)
+
+
+def line_at(text: str, offset: int) -> int:
+    """The number of the line that holds an offset. Linear time, so only for messages."""
+    return text.count("\n", 0, offset) + 1
+
+
+def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) -> Iterator[str]:
+    """Clean text in blocks of whole lines."""
+    name = name_of(path)
+    line = 1
+    for block in _whole_lines(_decoded(_unzipped(_raw(path), name), encoding, name), name):
+        if "\0" in block:
+            cause = "this is not text: it holds a zero byte (if it is text, give --encoding)"
+            raise InputError(cause, name, line + block.count("\n", 0, block.index("\0")))
+        # Files joined with `cat` have marks in the middle, and DOS ends a file with Ctrl-Z.
+        block = unicodedata.normalize("NFC", block.replace("\ufeff", "").removesuffix("\x1a"))
+        if line == 1:
+            check_kind(block, expect, name)
+        line += block.count("\n")
+        if block:
+            yield block
+
+
+def _raw(path: FilePath) -> Iterator[bytes]:
+    try:
+        if os.fspath(path) == "-":
+            yield from iter(lambda: sys.stdin.buffer.read1(_BLOCK), b"")  # type: ignore[attr-defined]
+        else:
+            with open(path, "rb") as stream:
+                yield from iter(lambda: stream.read1(_BLOCK), b"")
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file", path) from None
+    except OSError as error:
+        raise InputError((error.strerror or str(error)).lower(), name_of(path)) from None
+
+
+def _peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """The first bytes, and all the blocks. A short line typed at a terminal is not waited on."""
+    head = b""
+    for block in blocks:
+        head += block
+        if len(head) >= 16 or head.endswith(b"\n"):
+            break
+    return head, itertools.chain([head], blocks)
+
+
+def _unzipped(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    head, blocks = _peek(blocks)
+    if not head.startswith(_GZIP):
+        yield from blocks
+        return
+    member = zlib.decompressobj(wbits=31)
+    try:
+        for block in blocks:
+            while block:
+                if member.eof:
+                    block = block.lstrip(b"\0")  # Tape and block devices pad with zeros.
+                    if not block:
+                        break
+                    member = zlib.decompressobj(wbits=31)
+                yield member.decompress(block, _BLOCK)
+                block = member.unused_data if member.eof else member.unconsumed_tail
+    except zlib.error:
+        raise InputError("the gzip data is corrupted", name) from None
+    if not member.eof:
+        raise InputError("the gzip data is truncated", name)
+
+
+def _decoded(blocks: Iterator[bytes], encoding: str | None, name: str) -> Iterator[str]:
+    head, blocks = _peek(blocks)
+    for sign, what in _NOT_TEXT.items():
+        if re.match(sign, head):
+            raise InputError(f"this is not text but {what}", name)
+    encoding = _marked_encoding(head) or encoding or _unmarked_utf16(head)
+    if encoding is None:
+        return _utf8_or_western(blocks, name)
+    try:
+        "".encode(encoding)  # Unlike `codecs.lookup`, this refuses codecs such as `hex` and `zip`.
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or utf-16") from None
+    return _strictly(blocks, encoding, name)
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    """UTF-16 shows in the zero half of each space, digit and Latin letter."""
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= max(8 * min(even, odd), len(head) // 32):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _strictly(blocks: Iterable[bytes], encoding: str, name: str) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    try:
+        for block in blocks:
+            text = decoder.decode(block)
+            line += text.count("\n")
+            yield text
+        yield decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object[: error.start].decode(encoding, "replace").count("\n")
+        cause = f"this is not valid {encoding}: the file is damaged, or needs another --encoding"
+        raise InputError(cause, name, line) from None
+
+
+def _utf8_or_western(blocks: Iterable[bytes], name: str) -> Iterator[str]:
+    """Decode as UTF-8 or as Windows-1252, whichever the first line beyond ASCII is in."""
+    settled = None
+    line = 1
+    # Latin-1 maps bytes to characters one to one, and both encodings end their lines as it does.
+    for block in _whole_lines((block.decode("latin-1") for block in blocks), name):
+        data = block.encode("latin-1")
+        if data.isascii() or b"\0" in data:
+            yield block
+        elif settled != "cp1252" and _is_utf8(data):
+            settled = "utf-8"
+            yield data.decode(settled)
+        else:
+            for number, row in enumerate(data.split(b"\n"), line):
+                if not row.isascii():
+                    settled = _encoding_of_line(row, settled, name, number)
+            yield data.decode("cp1252")
+        line += block.count("\n")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _encoding_of_line(row: bytes, settled: str | None, name: str, line: int) -> str:
+    found = "utf-8" if _is_utf8(row) else "cp1252"
+    if settled not in (None, found):
+        cause = "the file mixes UTF-8 with another encoding: save it as UTF-8, or give --encoding"
+        raise InputError(cause, name, line)
+    if found == "cp1252":
+        if _OTHER_SCRIPT.search(row) or "\ufffd" in row.decode(found, "replace"):
+            cause = "this is neither UTF-8 nor Windows-1252: give --encoding (cp1251, shift_jis, …)"
+            raise InputError(cause, name, line)
+        if settled is None:
+            notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
+            warnings.warn(f"{name}:{line}: {notice}", AdjoinWarning, stacklevel=2)
+    return found
+
+
+def _whole_lines(blocks: Iterable[str], name: str) -> Iterator[str]:
+    """Cut text after line ends, and make each of CRLF and CR a line feed."""
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    pending: list[str] = []
+    size, line = 0, 1
+    for block in blocks:
+        done, newline, rest = newlines.decode(block).rpartition("\n")
+        if newline:
+            yield "".join([*pending, done, newline])
+            pending, size, line = [], 0, line + done.count("\n") + 1
+        pending.append(rest)
+        size += len(rest)
+        if size > MAX_LINE:
+            raise refusal("the line is longer than", MAX_LINE, "characters", name, line)
+    if rest := "".join(pending) + newlines.decode("", final=True):
+        yield rest
