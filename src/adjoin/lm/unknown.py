@@ -1,0 +1,120 @@
+"""The one mapping from any word to a word of a trained grammar, for training and for scoring.
+
+Stored models name their classes by `signatures`, so what it returns must never change.
+"""
+
+from collections import Counter
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+
+UNKNOWN = "<unk>"
+"""The class of the unknown words that fit no narrower one."""
+
+_LONGEST_SUFFIX = 3
+_CLASS_SIZE = 40
+"""How many rare words of the training text it takes to found a class."""
+
+# Each row holds spellings of one token. Treebanks and their users seldom agree on these.
+_SPELLINGS = (
+    ("(", "-LRB-", "-lrb-"),
+    (")", "-RRB-", "-rrb-"),
+    ("[", "-LSB-"),
+    ("]", "-RSB-"),
+    ("{", "-LCB-"),
+    ("}", "-RCB-"),
+    ("``", "“", '"', "„"),
+    ("''", "”", '"'),
+    ("`", "‘"),
+    ("--", "—", "–"),
+    ("...", "…"),
+)
+_OTHER_SPELLINGS = {spelling: row for row in reversed(_SPELLINGS) for spelling in row}
+
+
+@dataclass(frozen=True)
+class UnknownWords:
+    """A vocabulary, and the classes that stand for all other words.
+
+    A word keeps its own spelling if it can, then tries the treebank's (`-LRB-` for a bracket), and
+    last falls into the narrowest class that the model has for its shape and ending. The mapping
+    ignores position: a capitalised form of a known word, as begins many sentences, has classes of
+    its own, and the grammar learns where they occur.
+
+    >>> unknown = UnknownWords(frozenset({"dog", "-LRB-"}), frozenset({"<unk:lower:-ing>"}))
+    >>> [unknown.terminal(word) for word in ["dog", "(", "barking", "1984"]]
+    ['dog', '-LRB-', '<unk:lower:-ing>', '<unk>']
+    """
+
+    vocabulary: frozenset[str]
+    classes: frozenset[str] = frozenset()
+    fallback: str = UNKNOWN
+    """The word that stands for an unknown word of no class."""
+    lowercase: bool = False
+    """Whether the model was trained without capitals, and so ignores them."""
+
+    def knows(self, word: str) -> bool:
+        """Whether the word, in some spelling, is in the vocabulary."""
+        return self._known_spelling(word) is not None
+
+    def terminal(self, word: str) -> str:
+        """The grammar's word for this one: itself, another spelling of it, or its class."""
+        return self._known_spelling(word) or self.word_class(word)
+
+    def word_class(self, word: str) -> str:
+        """What would stand for this word if it were unknown."""
+        if word in self.classes:
+            return word
+        found = signatures(word.lower() if self.lowercase else word, self.vocabulary)
+        return next((name for name in found if name in self.classes), self.fallback)
+
+    def _known_spelling(self, word: str) -> str | None:
+        if word in self.vocabulary:
+            return word
+        word = word.lower() if self.lowercase else word
+        spellings = (
+            word,
+            *_OTHER_SPELLINGS.get(word, ()),
+            word.replace("’", "'"),
+            word.replace("'", "’"),
+            word.replace("(", "-LRB-").replace(")", "-RRB-"),
+        )
+        return next((spelling for spelling in spellings if spelling in self.vocabulary), None)
+
+
+def signatures(word: str, vocabulary: Container[str]) -> list[str]:
+    """The classes that a word could fall into, narrowest first. No language is assumed."""
+    shape = _shape(word, vocabulary)
+    stem_length = 2
+    endings = [
+        word[-size:].lower()
+        for size in range(min(_LONGEST_SUFFIX, len(word) - stem_length), 0, -1)
+        if word[-size:].isalpha()
+    ]
+    return [*(f"<unk:{shape}:-{ending}>" for ending in endings), f"<unk:{shape}>"]
+
+
+def _shape(word: str, vocabulary: Container[str]) -> str:
+    if not any(map(str.isalnum, word)):
+        return "symbol"
+    if not any(map(str.isalpha, word)):
+        return "number"
+    if any(map(str.isdigit, word)):
+        return "code"
+    if word.isupper():
+        return "upper"
+    if word[0].isupper():
+        return "recased" if word.lower() in vocabulary else "capital"
+    return "hyphen" if "-" in word else "lower"
+
+
+def learn_classes(counts: Mapping[str, int], vocabulary: Container[str]) -> frozenset[str]:
+    """The classes that enough of the rarest words fall into, each word into its narrowest."""
+    waiting = [signatures(word, vocabulary) for word, count in counts.items() if count == 1]
+    classes: set[str] = set()
+    for size in range(_LONGEST_SUFFIX + 1, 0, -1):
+        members = Counter(names[-size] for names in waiting if len(names) >= size)
+        # A shape says more about a word than an ending does, so it needs less evidence.
+        needed = _CLASS_SIZE if size > 1 else _CLASS_SIZE // 8
+        classes.update(name for name, count in members.items() if count >= needed)
+        waiting = [names for names in waiting if classes.isdisjoint(names)]
+    return frozenset(classes)
