@@ -120,10 +120,10 @@ def _write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
 def _is_stored(path: FilePath) -> bool:
     with open(path, "rb") as stream:
         head = stream.read(64)
-    try:
-        from adjoin.formats.stored import is_stored
-    except ImportError:
+    if head[:1].isascii():  # No stored model begins so, and their reader is slow to import.
         return False
+    from adjoin.formats.stored import is_stored
+
     return is_stored(head)
 
 

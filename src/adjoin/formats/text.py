@@ -32,7 +32,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TEXT = {
-    rb"PK\x03\x04": "a zip archive (a trained model, .xlsx or .docx?); save it as plain text",
+    rb"\x89ADJOIN": "a trained model, which goes after -g and must be a plain file, not zipped",
+    rb"PK\x03\x04": "a zip archive (.xlsx or .docx?); save it as CSV or plain text",
     rb"\xd0\xcf\x11\xe0": "an Excel or Word document; save it as CSV or plain text",
     rb"%PDF-\d": "a PDF document; save it as plain text",
     rb"\{\\rtf": "a rich-text document; save it as plain text",
@@ -151,18 +152,27 @@ def _decoded(blocks: Iterator[bytes], encoding: str | None, name: str) -> Iterat
     for sign, what in _NOT_TEXT.items():
         if re.match(sign, head):
             raise InputError(f"this is not text but {what}", name)
-    encoding = _marked_encoding(head) or encoding or _unmarked_utf16(head)
+    encoding = (
+        _marked_encoding(head) or encoding or _declared_encoding(head) or _unmarked_utf16(head)
+    )
     if encoding is None:
         return _utf8_or_western(blocks, name)
     try:
         "".encode(encoding)  # Unlike `codecs.lookup`, this refuses codecs such as `hex` and `zip`.
     except (LookupError, ValueError):
-        raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or utf-16") from None
+        cause = f"unknown encoding {encoding!r}: give --encoding utf-8, cp1252 or the like"
+        raise InputError(cause, name) from None
     return _strictly(blocks, encoding, name)
 
 
 def _marked_encoding(head: bytes) -> str | None:
     return next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """The code page that an XML document names. A claim of UTF is checked like any other file."""
+    found = re.match(rb"""<\?xml[^>]*encoding=["']((?i:iso|windows|cp|latin|koi)[-\w]*)""", head)
+    return found[1].decode() if found else None
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

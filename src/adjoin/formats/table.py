@@ -1,0 +1,212 @@
+"""CSV and TSV tables as spreadsheets, R and pandas save them, or as people type them."""
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from adjoin.errors import InputError
+from adjoin.formats.kinds import Kind
+from adjoin.formats.text import FilePath, name_of, read_lines
+
+_DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma"}
+_SAMPLE = 20_000
+"""The lines that settle how a table is read. The rest is streamed."""
+_TOP = 200
+"""The lines among which the header is sought."""
+
+
+class Row(NamedTuple):
+    """The cells of a row, unchanged, and the line where it begins."""
+
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header, and rows as wide as it that can be read once."""
+
+    path: str
+    header: tuple[str, ...]
+    rows: Iterator[Row]
+    delimiter: str
+    decimal_comma: bool
+    """Whether the table writes 1,5 for one and a half."""
+
+    def find(self, *names: str) -> int | None:
+        """The position of the first of these columns that exists, in any case."""
+        for name in names:
+            found = [n for n, own in enumerate(self.header) if own == name]
+            found = found or [n for n, own in enumerate(self.header) if _key(own) == _key(name)]
+            if len(found) > 1:
+                raise InputError(f"{len(found)} columns are called {name!r}: rename one", self.path)
+            if found:
+                return found[0]
+        return None
+
+    def column(self, *names: str) -> int:
+        """As `find`, for a column that must exist."""
+        found = self.find(*names)
+        if found is None:
+            wanted, own = " or ".join(map(repr, names)), ", ".join(map(repr, self.header[:20]))
+            raise InputError(f"no column is called {wanted}; the columns are {own}", self.path)
+        return found
+
+
+class _Layout(NamedTuple):
+    delimiter: str
+    header_line: int
+    width: int
+    merit: tuple[bool, bool, float]
+    """Whether the header has a wanted name, whether it splits, and the share of rows that fit."""
+
+
+def read_table(
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    columns: Collection[str] = (),
+    delimiter: str | None = None,
+) -> Table:
+    """Open a table. Any of the names in `columns` marks the header, should a title be above it.
+
+    `delimiter` is a character, `tab`, `comma` or `semicolon`; by default it is detected.
+    """
+    name = name_of(path)
+    lines = read_lines(path, encoding, expect=[Kind.TABLE])
+    sample = list(itertools.islice(lines, _SAMPLE))
+    if sample and (declared := re.fullmatch(r'"?sep=(.)"?\W*', sample[0])):
+        delimiter, sample[0] = delimiter or declared[1], ""
+    layout = _layout(sample[:_TOP], _candidates(delimiter), {_key(c) for c in columns}, name)
+    body = sample[layout.header_line - 1 :]
+    quoted = _uses_quotes(body, layout)
+    spaced = body[0].count(layout.delimiter) == body[0].count(layout.delimiter + " ") > 0
+    rows = _rows(itertools.chain(body, lines), layout, quoted, spaced, name)
+
+    first, *head = list(itertools.islice(rows, _TOP)) or [Row(1, ("",))]
+    header = [cell.strip() for cell in first.cells]
+    while len(header) > 1 and not (
+        header[-1] or any(_beyond(row, len(header) - 1) for row in head)
+    ):
+        header.pop()
+    cells = [cell.strip() for row in head for cell in row.cells]
+    decimal_comma = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells) and not any(
+        re.fullmatch(r"-?\d+\.\d+", cell) for cell in cells
+    )
+    fitted = (_fitted(row, len(header), name) for row in itertools.chain(head, rows))
+    return Table(name, tuple(header), fitted, layout.delimiter, decimal_comma)
+
+
+def _key(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def _candidates(delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return list(_DELIMITERS)
+    mark = {name: mark for mark, name in _DELIMITERS.items()}.get(delimiter, delimiter)
+    mark = "\t" if mark == r"\t" else mark
+    if len(mark) != 1 or mark in '"\r\n':
+        raise InputError(
+            f"{delimiter!r} is no delimiter: give tab, comma, semicolon or a character"
+        )
+    return [mark]
+
+
+def _layout(top: list[str], delimiters: list[str], wanted: set[str], path: str) -> _Layout:
+    layouts = [found for mark in delimiters if (found := _layout_with(mark, top, wanted))]
+    if not layouts:
+        raise InputError("the table is empty", path)
+    best, *others = sorted(layouts, key=lambda layout: layout.merit, reverse=True)
+    # Commas and semicolons occur in text and in numbers, but a tab is hardly ever anything else.
+    if others and others[0].merit == best.merit and best.width > 1 and best.delimiter != "\t":
+        cause = "both commas and semicolons could divide the columns: say which with --delimiter"
+        raise InputError(cause, path, best.header_line)
+    return best
+
+
+def _layout_with(delimiter: str, top: list[str], wanted: set[str]) -> _Layout | None:
+    """Where the header is if this is the delimiter, and how well the rows then fit."""
+    rows = [Row(n, _split_line(line, delimiter)) for n, line in enumerate(top, 1)]
+    rows = [row for row in rows if _beyond(row, 0)]
+    if not rows:
+        return None
+    widths = Counter(len(row.cells) for row in rows)
+    usual = max(widths, key=lambda width: (widths[width], width))
+    named = [row for row in rows if not wanted.isdisjoint(map(_key, row.cells))]
+    # A spreadsheet pads a title to the table's width, but with empty cells.
+    filled = {row.line: sum(bool(cell.strip()) for cell in row.cells) for row in rows}
+    most = max(filled[row.line] for row in rows if len(row.cells) == usual)
+    full = (row for row in named or rows if len(row.cells) >= usual and 2 * filled[row.line] > most)
+    header = next(full, (named or rows)[0])
+    below = [len(row.cells) == len(header.cells) for row in rows if row.line >= header.line]
+    width = len(header.cells)
+    return _Layout(delimiter, header.line, width, (bool(named), width > 1, sum(below) / len(rows)))
+
+
+def _split_line(line: str, delimiter: str) -> tuple[str, ...]:
+    try:
+        return tuple(
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
+        )
+    except csv.Error:
+        return tuple(line.split(delimiter))
+
+
+def _uses_quotes(body: list[str], layout: _Layout) -> bool:
+    """Whether quotation marks enclose cells, or are part of the text as in many a TSV."""
+    lines = [line for line in body if line.strip()]
+    pieces = [line.split(layout.delimiter) for line in lines]
+    if any(len(cells) != layout.width for cells in pieces):
+        return True
+    opened = [cell for cells in pieces for cell in cells if cell.startswith('"')]
+    if not all(re.fullmatch(r'"(?:[^"]|"")*+"', cell) for cell in opened):
+        return False
+    # A program that leaves the header bare quotes only the cells that need it.
+    needless = any(re.fullmatch(r'"[^",]+"', cell) for cell in opened)
+    return not (needless and layout.delimiter == "\t" and layout.width > 1 and '"' not in lines[0])
+
+
+def _rows(
+    lines: Iterable[str], layout: _Layout, quoted: bool, spaced: bool, path: str
+) -> Iterator[Row]:
+    reader = csv.reader(
+        (line + "\n" for line in lines),
+        delimiter=layout.delimiter,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+        skipinitialspace=spaced,
+        strict=True,
+    )
+    line = layout.header_line
+    try:
+        for cells in reader:
+            if _beyond(row := Row(line, tuple(cells)), 0):
+                yield row
+            line = layout.header_line + reader.line_num
+    except csv.Error as error:
+        cause = (
+            f"cannot read this row ({error}): a cell that begins with a quotation mark must end "
+            "with one, and have those inside it doubled"
+        )
+        raise InputError(cause, path, line) from None
+
+
+def _beyond(row: Row, width: int) -> bool:
+    """Whether the row holds anything after its first `width` cells."""
+    return any(cell.strip() for cell in row.cells[width:])
+
+
+def _fitted(row: Row, width: int, path: str) -> Row:
+    if len(row.cells) == width:
+        return row
+    if _beyond(row, width):
+        cause = (
+            f"this row has {len(row.cells)} cells but the header has {width}: put quotation marks "
+            "around a cell that holds the delimiter, or name another with --delimiter"
+        )
+        raise InputError(cause, path, row.line)
+    return Row(row.line, (row.cells + ("",) * width)[:width])
