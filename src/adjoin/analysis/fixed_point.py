@@ -1,0 +1,119 @@
+"""Least fixed points of monotone polynomial systems, such as the total weights of a grammar."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from adjoin.analysis.graphs import (
+    Floats,
+    Ints,
+    Mask,
+    adjacency,
+    component_levels,
+    components,
+    proof_heights,
+    ranges,
+)
+from adjoin.analysis.newton import ROUNDING, Equations, solve_components
+from adjoin.errors import ConvergenceError
+
+
+class PolynomialSystem(NamedTuple):
+    """Equations x[v] = the sum of the terms whose target is v.
+
+    Term t is `coefficients[t] * prod(x[u] ** powers[t, u])`. Coefficients are not negative, and
+    powers are whole numbers.
+    """
+
+    targets: Ints
+    coefficients: Floats
+    powers: sparse.csr_array
+
+
+def productive(system: PolynomialSystem) -> Mask:
+    """Which variables are above zero in the least fixed point, however slightly."""
+    system = _without_zeros(system)
+    return proof_heights(system.targets, system.powers) >= 0
+
+
+def least_fixed_point(system: PolynomialSystem) -> Floats:
+    """The least solution without negative values, or `ConvergenceError` if none is found.
+
+    Each value has a relative error of about 1e-13, however small it is, as far as the rounding of
+    the coefficients determines it. Unproductive variables are exactly 0, and those that are 1 to
+    rounding error are exactly 1. Only a double root other than 1 is less exact: about 1e-10.
+    """
+    system = _without_zeros(system)
+    alive = proof_heights(system.targets, system.powers) >= 0
+    values = np.zeros(len(alive))
+    if alive.any():
+        order, equations, labels, stages = _schedule(system, alive)
+        values[order] = _solve_in_stages(equations, labels, stages)
+    return values
+
+
+def _without_zeros(system: PolynomialSystem) -> PolynomialSystem:
+    targets = np.asarray(system.targets, np.intp)
+    coefficients = np.asarray(system.coefficients, float)
+    if not (np.isfinite(coefficients) & (coefficients >= 0)).all():
+        raise ValueError("the coefficients of a monotone system are finite and not negative")
+    powers = sparse.csr_array(system.powers)
+    if not (coefficients.all() and powers.data.all()):
+        kept = np.flatnonzero(coefficients)
+        targets, coefficients, powers = targets[kept], coefficients[kept], powers[kept]
+        powers.eliminate_zeros()
+    return PolynomialSystem(targets, coefficients, powers)
+
+
+def _schedule(system: PolynomialSystem, alive: Mask) -> tuple[Ints, Equations, Ints, Ints]:
+    """Renumber the productive variables so that each stage needs only itself and earlier ones.
+
+    Returns their old numbers, and under the new ones the equations, components and stages. An odd
+    stage holds components that cycle, and an even one variables that can simply be evaluated.
+    """
+    targets, coefficients, powers = system
+    size = len(alive)
+    if not alive.all():
+        kept = np.flatnonzero(powers @ (~alive).astype(float) == 0)
+        targets, coefficients, powers = targets[kept], coefficients[kept], powers[kept]
+    graph = adjacency(np.repeat(targets, np.diff(powers.indptr)), powers.indices, size)
+    labels, cyclic = components(graph)
+    stages = 2 * component_levels(graph, labels) + cyclic
+    order = np.lexsort((labels, stages))
+    order = order[alive[order]]
+    number = np.empty(size, np.intp)
+    number[order] = np.arange(len(order))
+
+    targets = number[targets]
+    terms = np.argsort(targets, kind="stable")
+    entries = ranges(powers.indptr[terms], powers.indptr[terms + 1])
+    repeats = powers.data[entries].astype(np.intp)
+    entry_bounds = np.append(0, np.cumsum(np.diff(powers.indptr)[terms]))
+    equations = Equations.padded(
+        term_bounds=np.append(0, np.cumsum(np.bincount(targets))),
+        coefficients=coefficients[terms],
+        factor_bounds=np.append(0, np.cumsum(repeats))[entry_bounds],
+        factors=np.repeat(number[powers.indices[entries]], repeats),
+    )
+    return order, equations, labels[order], stages[order]
+
+
+def _solve_in_stages(equations: Equations, labels: Ints, stages: Ints) -> Floats:
+    size = len(stages)
+    # Values not yet found are 1, so that a term's product is that of its known factors.
+    values = np.ones(size + 1)
+    starts = np.flatnonzero(np.diff(stages, prepend=-1)).tolist()
+    with np.errstate(all="ignore"):
+        for start, stop in zip(starts, [*starts[1:], size], strict=True):
+            stage = equations.between(start, stop)
+            if stages[start] % 2:
+                found = solve_components(stage.given(values, start), labels[start:stop])
+            else:
+                found = stage.sums(stage.terms(values))
+            # A critical component above would turn an error of 1e-16 here into one of 1e-8.
+            found[abs(found - 1) <= ROUNDING] = 1
+            values[start:stop] = found
+    if not np.isfinite(values).all():
+        raise ConvergenceError("the solution of the equations is too large to represent")
+    return values[:size]
