@@ -1,7 +1,7 @@
 """What every language model offers, be it a grammar, an n-gram model or a mixture."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Self
 
 from adjoin.errors import InputError
@@ -33,6 +33,20 @@ class LanguageModel(ABC):
     @abstractmethod
     def knows(self, word: str) -> bool:
         """Whether the word is in the vocabulary, rather than scored as an unknown word or not."""
+
+    @property
+    @abstractmethod
+    def vocabulary(self) -> Set[str]:
+        """Every token but `</s>` that can be predicted, classes of unknown words included."""
+
+    @property
+    def unknown_classes(self) -> Set[str]:
+        """The tokens of the vocabulary that stand for unknown words."""
+        return frozenset()
+
+    def terminal(self, word: str) -> str:
+        """The token that is scored in place of the word: itself, or its class if it is unknown."""
+        return word
 
     def prefix_logprob(self, words: Iterable[str]) -> float:
         """The log of the total probability of all sentences that begin with `words`."""

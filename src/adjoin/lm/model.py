@@ -1,0 +1,195 @@
+"""A probabilistic TAG as a language model."""
+
+from __future__ import annotations
+
+import copy
+import logging
+import math
+import threading
+from collections.abc import Callable, Mapping, Set
+from functools import reduce
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from adjoin.engine import table_cache
+from adjoin.engine.chart import MAX_MEMORY, Chart, Engine, Settings
+from adjoin.errors import InputError
+from adjoin.grammar.grammar import END, Grammar
+from adjoin.lm.base import LanguageModel, State
+from adjoin.lm.unknown import UnknownWords
+
+if TYPE_CHECKING:
+    from adjoin.analysis.consistency import ConsistencyReport
+
+
+def _log(probability: float) -> float:
+    return math.log(probability) if probability > 0 else -math.inf
+
+
+class _Compiled:
+    """What is worked out from a grammar: each thing once, when it is first needed."""
+
+    def __init__(self, source: Grammar | Callable[[], Grammar], fingerprint: str | None) -> None:
+        self._source, self._fingerprint = source, fingerprint
+        self._lock = threading.RLock()
+        self._made: dict[str, Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Compiled, (self._source, self._fingerprint)
+
+    def once(self, name: str, make: Callable[[], Any]) -> Any:
+        if name not in self._made:
+            with self._lock:
+                if name not in self._made:
+                    self._made[name] = make()
+        return self._made[name]
+
+    @property
+    def grammar(self) -> Grammar:
+        source = self._source
+        return source if isinstance(source, Grammar) else self.once("grammar", source)
+
+    @property
+    def engine(self) -> Engine:
+        return self.once("engine", self._compile)
+
+    def _compile(self) -> Engine:
+        if self._fingerprint and (engine := table_cache.recall(self._fingerprint)):
+            return engine
+        from adjoin.engine.compiler import compile_grammar  # SciPy is slow to import
+
+        if self._fingerprint:
+            logging.getLogger("adjoin").info("preparing the model; later runs will start at once")
+        engine = compile_grammar(self.grammar).engine
+        if self._fingerprint:
+            table_cache.remember(self._fingerprint, engine)
+        return engine
+
+
+class TagModel(LanguageModel):
+    """A probabilistic TAG, scored exactly. It pickles, and threads can share it.
+
+    `unknown` maps the words that a trained grammar lacks to its classes, and `about` holds what is
+    known of its origin. A reader of stored models passes a function that reads the grammar and the
+    file's `fingerprint`, so that the tables can come from the cache instead.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar | Callable[[], Grammar],
+        unknown: UnknownWords | None = None,
+        *,
+        about: Mapping[str, Any] | None = None,
+        fingerprint: str | None = None,
+    ) -> None:
+        if not isinstance(grammar, Grammar) and not callable(grammar):
+            raise InputError("TagModel takes a Grammar; to open a file, use adjoin.load(path)")
+        self._compiled = _Compiled(grammar, fingerprint)
+        self._beam = 0.0
+        self.unknown = unknown
+        self.about = dict(about or {})
+        self.max_memory = MAX_MEMORY
+        """The most bytes that one sentence's chart may take. Past it, `LimitError` is raised."""
+
+    @property
+    def grammar(self) -> Grammar:
+        """The trees and choices."""
+        return self._compiled.grammar
+
+    @property
+    def vocabulary(self) -> Set[str]:
+        return self._compiled.engine.numbers.keys()
+
+    @property
+    def unknown_classes(self) -> Set[str]:
+        if self.unknown is None:
+            return frozenset()
+        classes = self.unknown.classes | {self.unknown.fallback}
+        return frozenset(name for name in classes if name in self.vocabulary)
+
+    def terminal(self, word: str) -> str:
+        return self.unknown.terminal(word) if self.unknown and word != END else word
+
+    def knows(self, word: str) -> bool:
+        return word == END or (
+            self.unknown.knows(word) if self.unknown else word in self.vocabulary
+        )
+
+    def with_beam(self, threshold: float) -> Self:
+        """An *approximate* copy that drops each item holding at most this share of the prefix.
+
+        Its probabilities are lower bounds, and a possible sentence may come out impossible.
+        """
+        if not 0 <= threshold < 1:
+            raise InputError(f"a beam is a share from 0 up to 1, such as 1e-6, not {threshold}")
+        model = copy.copy(self)
+        model._beam = float(threshold)
+        return model
+
+    def start(self) -> TagState:
+        chart = self._compiled.once("start", self._compiled.engine.start)
+        return TagState(self, (), chart, chart.logprob if chart else -math.inf)
+
+    def check(self) -> ConsistencyReport:
+        """Decide whether the probabilities of all sentences sum to 1."""
+        from adjoin.analysis.consistency import check
+
+        return check(self.grammar)
+
+
+class TagState(State):
+    """A `TagModel` that has read a prefix. It has no chart once that is impossible or ended."""
+
+    def __init__(
+        self, model: TagModel, words: tuple[str, ...], chart: Chart | None, logprob: float
+    ) -> None:
+        self._model, self._words, self._chart, self.logprob = model, words, chart, logprob
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A chart is full of memory addresses, so it is built again.
+        return _replay, (self._model, self._words)
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def __copy__(self) -> Self:
+        return self
+
+    def advance(self, word: str) -> Self:
+        model, chart, logprob = self._model, None, -math.inf
+        if self._chart and word == END:
+            logprob = self.logprob + _log(self._chart.end)
+        elif self._chart:
+            settings = Settings(model.max_memory, model._beam)
+            chart = model._compiled.engine.advance(self._chart, model.terminal(word), settings)
+            logprob = chart.logprob if chart else -math.inf
+        return type(self)(model, (*self._words, word), chart, logprob)
+
+    def next_logprobs(self) -> dict[str, float]:
+        if self._chart is None:
+            return {}
+        engine = self._model._compiled.engine
+        probabilities = np.append(engine.weigh_all(self._chart), self._chart.end)
+        possible = np.flatnonzero(probabilities)
+        tokens = self._model._compiled.once(
+            "tokens", lambda: np.array([*engine.words, END], object)
+        )
+        logprobs = np.log(probabilities[possible])
+        return dict(zip(tokens[possible].tolist(), logprobs.tolist(), strict=True))
+
+    def category_logprob(self, word: str) -> float:
+        """The syntactic part of log Pr(word | prefix), after Roark and others (2009).
+
+        It is the log probability that the next word comes from a category that can yield this one.
+        """
+        if self._chart is None:
+            return -math.inf
+        if word == END:
+            return _log(self._chart.end)
+        engine = self._model._compiled.engine
+        return _log(engine.weigh(self._chart, self._model.terminal(word))[1])
+
+
+def _replay(model: TagModel, words: tuple[str, ...]) -> TagState:
+    return reduce(TagState.advance, words, model.start())
