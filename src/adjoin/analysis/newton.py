@@ -158,11 +158,11 @@ class _Newton:
         """Iterate until no value doubles, because GMRES needs to know the scale of each."""
         for _ in range(_MOST_STEPS):
             image = np.where(done, 1, self.equations.sums(self.equations.terms(values)))
-            steady = (image <= 2 * values[:-1]).all()
+            steady = bool((image <= 2 * values[:-1]).all())
             values[:-1] = image
             if steady:
                 break
-        self.iterative = steady and values.min() > _TINY
+        self.iterative = steady and bool(values.min() > _TINY)
 
     def _residual(self, values: Floats) -> Floats:
         """f(x) - x. Near 1 it comes from the shortfalls 1 - x, which keep their digits there."""
