@@ -18,7 +18,7 @@ class Kind(Enum):
     PTAG = "a .ptag grammar"
     PCFG = "a context-free grammar"
     ALTO = "an Alto grammar"
-    XTAG = "a tree file of the XTAG grammar"
+    XTAG = "one tree file of XTAG (whose grammar is the whole release folder)"
     XML = "an XML document"
     ARPA = "an ARPA n-gram model"
     JSON = "JSON"
@@ -36,7 +36,8 @@ _SIGNS = {
     Kind.CONLLU: r"\A\d+(?:[-.]\d+)?(?:\t[^\t\n]*){5}\t(?:\d+|_)(?:\t[^\t\n]*){3}$",
     Kind.TREEBANK: r"\A(?:\(\s*(?:[^\s()]+\s*)?){1,200}\([^\sa-z()]+\s+[^\s()]+\)\s*[()]",
     Kind.PTAG: r'^[^\s=]+ ?= ?\([^\s()]+\s[^\n]*(?:"|[*!][@ )]|@\w)|^start ?-> ?[^\s\'"]+ ?(?:[|\[]|$)',
-    Kind.ALTO: r"^tree [^\s:]+ ?:\s*[^\s\[{]+ ?(?:@NA|[\[{])|^family [^\s:]+ ?:\s*\{",
+    Kind.ALTO: r"^tree [^\s:]+ ?:\s*[^\s\[{]+ ?(?:@NA|[\[{])|^family [^\s:]+ ?:\s*\{"
+    r"""|^(?:word|lemma) (['"])[^\n]*\1 ?: ?<?\w+>? ?(?:[\[{]|$)""",
     Kind.PCFG: r"\A[^\s>]+ ?-> ?[^\n]*(?:\[[\d.e-]+\] ?(?:\||$))|\AGrammar with \d+ productions",
 }
 _PATTERNS = {kind: re.compile(sign, re.MULTILINE) for kind, sign in _SIGNS.items()}

@@ -16,8 +16,8 @@ MAX_DEPTH = 1_000
 MAX_TREE = 1_000_000
 """Nodes in one tree of a treebank."""
 
-MAX_FEATURE_WORK = 200_000
-"""Feature assignments tried while compiling a grammar's features into its choices."""
+MAX_FEATURE_STEPS = 5_000_000
+"""Steps spent on compiling a grammar's features into its choices. Past it they are dropped."""
 
 
 def refusal(

@@ -10,25 +10,27 @@ import gzip
 import itertools
 import os
 import re
-import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.files import replacing
 from adjoin.formats.kinds import GRAMMARS, Kind, recognise
 from adjoin.formats.text import FilePath, name_of, read_lines, read_text
 from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.trees import Node, Word, descendants
 
 if TYPE_CHECKING:
     from adjoin.grammar.dependencies import DependencySentence
-    from adjoin.grammar.trees import Node
     from adjoin.lm.base import LanguageModel
+    from adjoin.lm.model import TagModel
 
 ENGLISH = Path(__file__).resolve().parents[1] / "data" / "english.adjoin"
 
 _HEAD_LINES = 100
+_SUFFIXES = {".ptag": Kind.PTAG, ".tag": Kind.ALTO, ".xml": Kind.XML}
 _DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s'"=#]++[^\S\n]*+=\s*+\(""", re.MULTILINE)
 
 
@@ -50,25 +52,56 @@ def load(
             from adjoin.formats.arpa import read_arpa
 
             return read_arpa(path, encoding)
-    grammar = read_grammar(path, normalise=normalise, encoding=encoding)
-
-    from adjoin.lm.model import TagModel
-
-    return TagModel(grammar)
+    return _model_of(read_grammar(path, normalise=normalise, encoding=encoding))
 
 
 def read_grammar(
-    path: FilePath, *, normalise: bool = False, encoding: str | None = None
+    path: FilePath,
+    *,
+    normalise: bool = False,
+    encoding: str | None = None,
+    start: str | None = None,
+    lemmas: FilePath | None = None,
+    morphs: FilePath | None = None,
 ) -> Grammar:
-    """The grammar in a file of any of the text formats."""
-    text, name = read_text(path, encoding, expect=GRAMMARS), name_of(path)
-    if _DEFINES_TREE.search(text) or name.lower().removesuffix(".gz").endswith(".ptag"):
+    """The grammar in a file or a folder, of any format that has one.
+
+    `start` is the label of sentences in Alto, XMG and XTAG; `lemmas` and `morphs` are XMG's files.
+    """
+    path = _main_part(path, encoding)
+    if os.path.isfile(path) and _is_stored(path):
+        text, kind = "", None
+    elif os.path.isdir(path):
+        text, kind = "", Kind.XTAG
+    else:
+        text = read_text(path, encoding, expect=GRAMMARS)
+        kind = _grammar_kind(text, name_of(path))
+    name = name_of(path)
+    if (lemmas or morphs) and kind is not Kind.XML:
+        raise InputError("only an XMG grammar has lemma and morph files", name)
+    if start is not None and kind not in (Kind.ALTO, Kind.XML, Kind.XTAG):
+        raise InputError("this grammar says by itself where sentences start", name)
+
+    if kind is None:
+        from adjoin.formats.stored import read_model
+
+        return _grammar_of(read_model(path), name)
+    if kind is Kind.PTAG:
         from adjoin.formats.ptag import parse_ptag
 
         return parse_ptag(text, name, normalise)
-    from adjoin.formats.pcfg import parse_pcfg
+    if kind is Kind.PCFG:
+        from adjoin.formats.pcfg import parse_pcfg
 
-    return parse_pcfg(text, name, normalise)
+        return parse_pcfg(text, name, normalise)
+    from adjoin.formats import alto, xmg, xtag
+    from adjoin.formats.lexicalised.assembly import to_grammar
+
+    if kind is Kind.ALTO:
+        return to_grammar(alto.parse_alto(text, name, encoding), start)
+    if kind is Kind.XML:
+        return to_grammar(xmg.parse_xmg(text, name, encoding, lemmas, morphs), start)
+    return to_grammar(xtag.read_xtag(Path(path), encoding), start)
 
 
 def read_trees(
@@ -90,31 +123,88 @@ def read_trees(
 
 
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
-    """Write a model or a grammar: as text to `.ptag`, `.ptag.gz` or `-`, else as a stored model."""
-    name = os.fspath(path).lower()
-    if name == "-" or name.removesuffix(".gz").endswith(".ptag"):
-        _write_ptag(model, path)
+    """Write a grammar or its model: as text if `path` ends in `.ptag`, else as a stored model."""
+    if _suffix(path) == ".ptag":
+        write_ptag(model if isinstance(model, Grammar) else _grammar_of(model, path), path)
         return
     from adjoin.formats.stored import write_model
-    from adjoin.lm.model import TagModel
 
-    write_model(TagModel(model) if isinstance(model, Grammar) else model, path)
+    write_model(_model_of(model) if isinstance(model, Grammar) else _tag(model, path), path)
 
 
-def _write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
+def write_ptag(grammar: Grammar, path: FilePath) -> None:
+    """Write a `.ptag` file, zipped if its name ends in `.gz`."""
     from adjoin.formats.ptag import format_ptag
 
-    grammar = model if isinstance(model, Grammar) else getattr(model, "grammar", None)
-    if not isinstance(grammar, Grammar):
-        raise InputError("only a grammar can be written as .ptag, and this model is none", path)
     data = format_ptag(grammar).encode()
-    if os.fspath(path) == "-":
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data)
-        return
     with replacing(path) as stream:
-        zipped = os.fspath(path).lower().endswith(".gz")
-        stream.write(gzip.compress(data, mtime=0) if zipped else data)
+        is_zipped = os.fspath(path).lower().endswith(".gz")
+        stream.write(gzip.compress(data, mtime=0) if is_zipped else data)
+
+
+def _model_of(grammar: Grammar) -> TagModel:
+    """A grammar that has the word `<unk>` scores unknown words as that, or as one of its classes."""
+    from adjoin.lm.model import TagModel
+    from adjoin.lm.unknown import UNKNOWN, UnknownWords
+
+    leaves = itertools.chain(*grammar.choices.values(), *map(descendants, grammar.trees.values()))
+    words = {leaf.text for leaf in leaves if isinstance(leaf, Word) and leaf.text}
+    if UNKNOWN not in words:
+        return TagModel(grammar)
+    classes = frozenset(word for word in words if word.startswith("<unk:"))
+    return TagModel(grammar, UnknownWords(frozenset(words - classes - {UNKNOWN}), classes))
+
+
+def _tag(model: LanguageModel, path: FilePath) -> TagModel:
+    from adjoin.lm.model import TagModel
+
+    if not isinstance(model, TagModel):
+        raise InputError("only a grammar can be saved, not an n-gram model or a mixture", path)
+    return model
+
+
+def _grammar_of(model: LanguageModel, path: FilePath) -> Grammar:
+    tag = _tag(model, path)
+    if tag.about:
+        notice = ".ptag holds only the grammar of a trained model, not how it reads text or trees"
+        warnings.warn(f"{name_of(path)}: {notice}", AdjoinWarning, stacklevel=3)
+    return tag.grammar
+
+
+def _suffix(path: FilePath) -> str:
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
+
+
+def _main_part(path: FilePath, encoding: str | None) -> FilePath:
+    """For a grammar in several files, what its reader takes: XTAG's folder, or XMG's tree file."""
+    folder = Path(path).parent if _suffix(path) == ".gram" and os.path.isfile(path) else Path(path)
+    if not os.path.isdir(folder) or os.fspath(path) == "":
+        return path
+    from adjoin.formats import xmg, xtag
+
+    if xtag.is_release(folder):
+        return folder
+    if not os.path.isdir(path):
+        return path
+    if trees := xmg.find_part(folder, "grammar", encoding):
+        return trees
+    raise InputError("this folder holds neither an XTAG release nor an XMG tree file", path)
+
+
+def _grammar_kind(text: str, name: str) -> Kind:
+    """By the contents, and where they are too broken to tell, by the name."""
+    found = recognise(text)
+    if found in (Kind.ALTO, Kind.XML):
+        return found
+    if _DEFINES_TREE.search(text):
+        return Kind.PTAG
+    if found is Kind.PCFG and re.search("['\"]", text):
+        return found
+    if kind := _SUFFIXES.get(_suffix(name)):
+        return kind
+    if "->" not in text and text.strip():
+        raise InputError("this is no grammar in .ptag, NLTK, Alto or XMG notation", name)
+    return Kind.PCFG
 
 
 def _is_stored(path: FilePath) -> bool:

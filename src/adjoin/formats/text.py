@@ -41,7 +41,9 @@ _NOT_TEXT = {
     rb"mmap lm ": "a binary KenLM model; give the ARPA file that it was built from",
 }
 # Western languages never put this many accented letters in a row; other scripts do little else.
-_OTHER_SCRIPT = re.compile(rb"[\xc0-\xff]{4}|(?:[\x81-\x84\x88-\x90][\x80-\xff]){2}")
+_OTHER_SCRIPT = re.compile(rb"[^\x00-\x7f\x85\x91-\x97\xa0]{4}")
+_UTF8_PIECE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def name_of(path: FilePath) -> str:
@@ -72,7 +74,7 @@ def read_lines(
         yield from block.removesuffix("\n").split("\n")
 
 
-def check_kind(text: str, expect: Sequence[Kind], path: FilePath | None) -> None:
+def _check_kind(text: str, expect: Sequence[Kind], path: FilePath | None) -> None:
     """Refuse text that is clearly of another kind than those expected."""
     found = recognise(text) if expect else None
     if found is not None and found not in expect:
@@ -88,15 +90,18 @@ def line_at(text: str, offset: int) -> int:
 def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) -> Iterator[str]:
     """Clean text in blocks of whole lines."""
     name = name_of(path)
-    line = 1
+    line, fenced = 1, False
     for block in _whole_lines(_decoded(_unzipped(_raw(path), name), encoding, name), name):
         if "\0" in block:
             cause = "this is not text: it holds a zero byte (if it is text, give --encoding)"
             raise InputError(cause, name, line + block.count("\n", 0, block.index("\0")))
         # Files joined with `cat` have marks in the middle, and DOS ends a file with Ctrl-Z.
         block = unicodedata.normalize("NFC", block.replace("\ufeff", "").removesuffix("\x1a"))
+        # Text copied from a README may still be in its code fence.
+        if fenced := fenced or (line == 1 and bool(_FENCE.match(block))):
+            block = _FENCE.sub("", block)
         if line == 1:
-            check_kind(block, expect, name)
+            _check_kind(block, expect, name)
         line += block.count("\n")
         if block:
             yield block
@@ -229,16 +234,16 @@ def _is_utf8(data: bytes) -> bool:
 
 def _encoding_of_line(row: bytes, settled: str | None, name: str, line: int) -> str:
     found = "utf-8" if _is_utf8(row) else "cp1252"
-    if settled not in (None, found):
+    is_western = found == "cp1252"
+    if is_western and (_OTHER_SCRIPT.search(row) or "\ufffd" in row.decode(found, "replace")):
+        cause = "this is neither UTF-8 nor Windows-1252: give --encoding (cp1251, gbk, cp932 …)"
+        raise InputError(cause, name, line)
+    if settled not in (None, found) or (is_western and _UTF8_PIECE.search(row)):
         cause = "the file mixes UTF-8 with another encoding: save it as UTF-8, or give --encoding"
         raise InputError(cause, name, line)
-    if found == "cp1252":
-        if _OTHER_SCRIPT.search(row) or "\ufffd" in row.decode(found, "replace"):
-            cause = "this is neither UTF-8 nor Windows-1252: give --encoding (cp1251, shift_jis, …)"
-            raise InputError(cause, name, line)
-        if settled is None:
-            notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
-            warnings.warn(f"{name}:{line}: {notice}", AdjoinWarning, stacklevel=2)
+    if is_western and settled is None:
+        notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
+        warnings.warn(f"{name}:{line}: {notice}", AdjoinWarning, stacklevel=2)
     return found
 
 

@@ -1,0 +1,148 @@
+"""A lexicalised TAG as its writers give it: templates, and entries that anchor them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+from adjoin.errors import InputError
+from adjoin.formats.text import FilePath
+
+TOP, BOTTOM = "top", "bottom"
+
+HEAD = "<anchor>"
+"""The key of the anchor that an entry's own word fills."""
+
+INTERFACE = "<interface>"
+"""Names, in an equation, the features that a template shows to the lexicon."""
+
+
+class Feature(NamedTuple):
+    """An atomic feature: the values that it may have (any, if None), and its variable."""
+
+    name: str
+    atoms: frozenset[str] | None = None
+    variable: str | None = None
+
+
+Features = tuple[Feature, ...]
+
+
+class Role(Enum):
+    """What a node of a template is. An anchor is a node, such as V, above a lexical word."""
+
+    INNER = "inner"
+    SUBSTITUTION = "substitution"
+    FOOT = "foot"
+    ANCHOR = "anchor"
+    WORD = "word"
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """A node of a template. The label of a `WORD` is its text."""
+
+    role: Role
+    label: str
+    children: Sequence[Sketch] = ()
+    adjoinable: bool = False
+    names: tuple[str, ...] = ()
+    """What the lexicon calls this node. An anchor's words are listed under the first."""
+    top: Features = ()
+    bottom: Features = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """An elementary tree without the words of its anchors."""
+
+    name: str
+    root: Sketch
+    path: FilePath | None
+    line: int
+    interface: Features = ()
+
+    def __post_init__(self) -> None:
+        feet = [node.label for node in self.nodes if node.role is Role.FOOT]
+        if self.root.role not in (Role.INNER, Role.ANCHOR):
+            self._refuse(f"is only a {self.root.role.value} node: put it under an inner node")
+        if len(feet) > 1:
+            self._refuse(f"has {len(feet)} feet: keep one")
+        if feet and feet[0] != self.root.label:
+            self._refuse(f"has the foot {feet[0]} but the root {self.root.label}: make them equal")
+        for node in self.nodes:
+            if node.children and node.role is not Role.INNER:
+                self._refuse(f"has children under its {node.role.value} node {node.label}")
+            if not node.label and node.role is not Role.WORD:
+                self._refuse("has a node with no label")
+
+    @cached_property
+    def nodes(self) -> list[Sketch]:
+        """Every node, parents first and from left to right."""
+        found, stack = [], [self.root]
+        while stack:
+            found.append(stack.pop())
+            stack.extend(reversed(found[-1].children))
+        return found
+
+    @cached_property
+    def anchors(self) -> tuple[str, ...]:
+        """The key of each anchor, from left to right."""
+        return tuple(node.names[0] for node in self.nodes if node.role is Role.ANCHOR)
+
+    @cached_property
+    def foot(self) -> int | None:
+        """The position of the foot in `nodes`."""
+        return next((n for n, node in enumerate(self.nodes) if node.role is Role.FOOT), None)
+
+    def _refuse(self, fault: str) -> None:
+        raise InputError(f"the tree `{self.name}` {fault}", self.path, self.line)
+
+
+class Equation(NamedTuple):
+    """Features that an entry puts on the top or the bottom of a named node."""
+
+    node: str
+    side: str
+    features: Features
+
+
+Words = tuple[frozenset[str], ...]
+"""A set of words for each of several anchors. It stands for all their combinations."""
+
+
+class Entry(NamedTuple):
+    """Words that anchor some templates. It fits those whose anchors are all among its own."""
+
+    templates: tuple[str, ...]
+    anchors: tuple[str, ...]
+    words: Words
+    equations: tuple[Equation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Source:
+    """A whole grammar. A template with no anchor needs no entry."""
+
+    path: FilePath | None
+    templates: Mapping[str, Template]
+    entries: Sequence[Entry] = field(repr=False)
+
+
+def merged(combinations: Iterable[Words]) -> list[Words]:
+    """The same combinations of words in fewer items, joined where only one anchor differs.
+
+    `call up` and `give up` join, but never with `look at`, which would let in `call at`.
+    """
+    items = list(dict.fromkeys(combinations))
+    if len(items) < 2:
+        return items
+    width = len(items[0])
+    free = min(range(width), key=lambda n: len({item[:n] + item[n + 1 :] for item in items}))
+    groups: dict[Words, list[frozenset[str]]] = {}
+    for item in items:
+        groups.setdefault(item[:free] + item[free + 1 :], []).append(item[free])
+    return [(*tied[:free], frozenset().union(*sets), *tied[free:]) for tied, sets in groups.items()]

@@ -1,0 +1,111 @@
+"""Probabilities for a grammar that has none, such that it is consistent.
+
+One number, the damping d, sets them all. A site that may stay empty takes adjunction with
+probability d/2, and a tree's weight is multiplied by d for each leaf and each tree in its smallest
+completion. As d falls every choice tends to an option that finishes soonest, so the spectral radius
+tends to 0; d is lowered until the radius is below `_RADIUS`.
+"""
+
+import heapq
+import itertools
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import MatrixRankWarning, spsolve
+
+from adjoin.grammar.grammar import NIL, Option
+from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, descendants
+
+_FIRST_DAMPING = 0.5
+_SHRINKING = 0.8
+_RADIUS = 0.8
+"""Well below 1, so that sentences are of ordinary length."""
+_LARGEST_POWER = 20
+"""Keeps the weight of a large tree from underflowing."""
+
+Priors = Mapping[str, Mapping[str, float]]
+"""For each choice over trees, a weight for each tree, and any weight for `NIL` if it is allowed."""
+
+
+def weigh(trees: Mapping[str, Node], priors: Priors) -> dict[str, dict[Option, float]]:
+    """The probabilities of each choice. Every tree must have a finite completion."""
+    sites = {
+        name: [
+            node.choice
+            for node in descendants(tree)
+            if isinstance(node, Node | Foot | Substitution) and node.choice is not None
+        ]
+        for name, tree in trees.items()
+    }
+    sizes = _smallest_completions(trees, sites, priors)
+    damping = _FIRST_DAMPING
+    while True:
+        choices = {name: _damped(prior, sizes, damping) for name, prior in priors.items()}
+        if _is_subcritical(choices, sites):
+            return choices
+        damping *= _SHRINKING
+
+
+def _smallest_completions(
+    trees: Mapping[str, Node], sites: Mapping[str, list[str]], priors: Priors
+) -> dict[str, int]:
+    """Knuth's generalisation of Dijkstra's algorithm: a choice costs as much as its least tree."""
+    sizes, waiting = {}, {}
+    users, listers = defaultdict(list), defaultdict(list)
+    for choice, prior in priors.items():
+        for name in prior:
+            listers[name].append(choice)
+    for name, tree in trees.items():
+        sizes[name] = 1 + sum(isinstance(node, Word | Anchor) for node in descendants(tree))
+        obligatory = [choice for choice in sites[name] if NIL not in priors[choice]]
+        waiting[name] = len(obligatory)
+        for choice in obligatory:
+            users[choice].append(name)
+    ready = sorted((sizes[name], name) for name in trees if not waiting[name])
+    while ready:
+        size, name = heapq.heappop(ready)
+        for user in itertools.chain(*(users.pop(choice, ()) for choice in listers[name])):
+            sizes[user] += size
+            waiting[user] -= 1
+            if not waiting[user]:
+                heapq.heappush(ready, (sizes[user], user))
+    return sizes
+
+
+def _damped(
+    prior: Mapping[str, float], sizes: Mapping[str, int], damping: float
+) -> dict[Option, float]:
+    names = [name for name in prior if name != NIL]
+    least = min(sizes[name] for name in names)
+    weights = [prior[name] * damping ** min(sizes[name] - least, _LARGEST_POWER) for name in names]
+    share = damping / 2 if NIL in prior else 1
+    scale = share / sum(weights)
+    choice: dict[Option, float] = {
+        name: weight * scale for name, weight in zip(names, weights, strict=True)
+    }
+    if NIL in prior:
+        choice[NIL] = 1 - share
+    return choice
+
+
+def _is_subcritical(
+    choices: Mapping[str, Mapping[Option, float]], sites: Mapping[str, list[str]]
+) -> bool:
+    """The radius of a matrix M ≥ 0 is below r just if (r - M)x = 1 has a positive solution."""
+    number = {name: n for n, name in enumerate(choices)}
+    rows, columns, values = [], [], []
+    for name, options in choices.items():
+        for option, probability in options.items():
+            for site in sites.get(str(option), ()):
+                rows.append(number[name])
+                columns.append(number[site])
+                values.append(probability)
+    size = len(number)
+    expected = sparse.csc_array((values, (rows, columns)), shape=(size, size), dtype=float)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MatrixRankWarning)
+        solution = spsolve(_RADIUS * sparse.eye_array(size, format="csc") - expected, np.ones(size))
+    return bool(np.all(solution > 0))
