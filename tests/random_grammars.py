@@ -23,9 +23,7 @@ def random_grammar(seed):
     while True:
         grammar = _Builder(rng).grammar()
         try:
-            total = prefix_probability(grammar, [], rounds=150)
-            # Without this, most grammars would give most of a test's prefixes probability 0.
-            if total > 1e-3 and prefix_probability(grammar, rng.choices(WORDS, k=3), rounds=300):
+            if prefix_probability(grammar, [], rounds=150) > 1e-3:
                 return grammar
         except NotConverged:
             continue
@@ -55,6 +53,11 @@ class _Builder:
             choices[name] = self.choice([Word(text) for text in (*WORDS, "")], ["w0", "w1"])
         starts = [name for name in trees if name.startswith("i")]
         choices[START] = self.choice(starts, [f"sub{label}0" for label in self.labels])
+        if rng.random() < 0.7:
+            # Without a way to any string, most of a test's prefixes would have probability 0.
+            trees["more"] = Node("S", rng.sample([Anchor("w0"), Substitution("S", "subS0")], 2))
+            choices["w0"] = {Word(text): 0.2 for text in WORDS} | choices["w0"]
+            choices["subS0"]["more"] = choices[START]["more"] = 0.3
         return Grammar(trees, choices, normalise=True)
 
     def choice(self, options, other_choices):
