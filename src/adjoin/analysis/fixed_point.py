@@ -30,6 +30,17 @@ class PolynomialSystem(NamedTuple):
     coefficients: Floats
     powers: sparse.csr_array
 
+    def plus_linear(self, matrix: sparse.csr_array) -> "PolynomialSystem":
+        """The system with `matrix @ x` added to its right-hand sides."""
+        entries = matrix.tocoo()
+        shape = entries.nnz, matrix.shape[1]
+        powers = sparse.csr_array((np.ones(shape[0]), entries.col, np.arange(shape[0] + 1)), shape)
+        return PolynomialSystem(
+            np.append(self.targets, entries.row),
+            np.append(self.coefficients, entries.data),
+            sparse.vstack([self.powers, powers], format="csr"),
+        )
+
 
 def productive(system: PolynomialSystem) -> Mask:
     """Which variables are above zero in the least fixed point, however slightly."""

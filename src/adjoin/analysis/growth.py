@@ -1,0 +1,126 @@
+"""How fast the number of open nodes grows from one level of a derivation to the next.
+
+The expectation matrix M has a row for each node, but nodes that share a choice have equal rows.
+So everything here uses the matrix K over choices, which has the same eigenvalues but for zeros.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from adjoin.analysis.graphs import Floats, Ints, components
+from adjoin.analysis.process import Expansion, Process
+
+_CRITICAL_MARGIN = 1e-13
+_LARGEST_DENSE = 300
+_DENSE_SQUARINGS = 20
+_SPARSE_SQUARINGS = 8
+# Rounding builds up over a million products, and must not let a radius of 1 pass the test.
+_CLEARLY_BELOW_ONE = 1 - 1e-9
+_HOPELESS = 1e100
+
+
+class Recursion(NamedTuple):
+    """Choices and trees that can all lead to each other, and their own spectral radius."""
+
+    symbols: Ints
+    radius: float
+
+
+class RowSumTest(NamedTuple):
+    """Sarkar's test: the largest row sum of M, M², M⁴ and so on, until one is below 1.
+
+    Passing proves that the spectral radius is below 1. Giving up proves nothing.
+    """
+
+    passed: bool
+    largest_sums: dict[int, float]
+
+
+def recursions(process: Process) -> list[Recursion]:
+    """The reachable parts of a grammar that recur. The spectral radius of M is their greatest."""
+    labels, cyclic = components(process.offspring)
+    members = np.flatnonzero(cyclic & process.reachable)
+    members = members[np.argsort(labels[members], kind="stable")]
+    found = []
+    for symbols in np.split(members, np.flatnonzero(np.diff(labels[members])) + 1):
+        choices, trees = symbols[symbols < process.choices], symbols[symbols >= process.choices]
+        if len(trees):
+            radius = _radius(
+                process.backoff[choices][:, choices],
+                process.picks[choices][:, trees],
+                process.sites[trees][:, choices],
+            )
+            found.append(Recursion(symbols, 1.0 if abs(radius - 1) <= _CRITICAL_MARGIN else radius))
+    return found
+
+
+def _radius(backoff: sparse.csr_array, picks: sparse.csr_array, sites: sparse.csr_array) -> float:
+    """The Perron root of the irreducible K = (I - backoff)^-1 picks sites."""
+    size = backoff.shape[0]
+    if size <= _LARGEST_DENSE:
+        dense = np.linalg.solve(np.eye(size) - backoff.toarray(), (picks @ sites).toarray())
+        return float(np.linalg.eigvals(dense).real.max())
+    expand = Expansion(backoff)
+    operator = linalg.LinearOperator(
+        (size, size), lambda v: expand(picks @ (sites @ v)), dtype=float
+    )
+    with contextlib.suppress(linalg.ArpackError):
+        values, vectors = linalg.eigs(operator, 1, which="LR", v0=np.ones(size), maxiter=30)
+        # Only the Perron root has an eigenvector of one sign.
+        if abs(vectors.sum()) >= (1 - 1e-9) * abs(vectors).sum():
+            return float(values[0].real)
+    return _bisect(backoff, picks @ sites, float((operator @ np.ones(size)).max()))
+
+
+def _bisect(backoff: sparse.csr_array, births: sparse.csr_array, high: float) -> float:
+    """The Perron root where long cycles crowd the eigenvalues, but keep factorisation cheap.
+
+    The root is below r exactly if (I - backoff - births / r) y = 1 has a positive solution.
+    """
+    size, low = backoff.shape[0], 0.0
+    while low < (middle := (low + high) / 2) < high:
+        matrix = (sparse.eye_array(size) - backoff - births / middle).tocsc()
+        try:
+            factors = linalg.splu(matrix, diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:
+            return middle
+        low, high = (low, middle) if (factors.solve(np.ones(size)) > 0).all() else (middle, high)
+    return high
+
+
+def row_sum_test(process: Process) -> RowSumTest:
+    """Square M until every row sums to less than 1, or a bound on the work is passed."""
+    sums = {}
+    for squarings, largest in enumerate(_largest_row_sums(process)):
+        sums[2**squarings] = largest
+        if not _CLEARLY_BELOW_ONE <= largest < _HOPELESS:
+            break
+    return RowSumTest(largest < _CLEARLY_BELOW_ONE, sums)
+
+
+def _largest_row_sums(process: Process) -> Iterator[float]:
+    used = np.flatnonzero(process.reachable @ process.sites)
+    if len(used) <= _LARGEST_DENSE:
+        power = expanded_picks(process, used) @ process.sites[:, used]
+        for _ in range(_DENSE_SQUARINGS + 1):
+            yield float(power.sum(axis=1).max(initial=0))
+            power = power @ power
+        return
+    # A square would be dense, and its row sums are just its product with a vector of ones.
+    sums = np.ones(len(process.names))
+    for exponent in range(1, 2**_SPARSE_SQUARINGS + 1):
+        sums = process.expand(process.picks @ (process.sites @ sums)) * process.reachable
+        if exponent.bit_count() == 1:
+            yield float(sums[used].max())
+
+
+def expanded_picks(process: Process, choices: Ints) -> Floats:
+    """[n, symbol]: the probability that the nth of some choices yields a tree, by any route."""
+    chosen = np.zeros((len(process.names), len(choices)))
+    chosen[choices, np.arange(len(choices))] = 1
+    return process.expand(chosen, transposed=True).T @ process.picks

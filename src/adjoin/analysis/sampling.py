@@ -1,0 +1,112 @@
+"""Drawing derivations at random."""
+
+import bisect
+import itertools
+import random
+import warnings
+from collections.abc import Iterator
+from functools import cache
+
+from adjoin.analysis.repair import repair
+from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.grammar.derivation import Derivation
+from adjoin.grammar.grammar import NIL, START, Grammar, Option
+from adjoin.grammar.trees import Address, Word, addressed
+
+MAX_DRAWS = 100_000
+"""How many times one derivation may draw from a choice, unless the caller says otherwise."""
+
+_PATIENCE = 20
+
+_Attachments = list[tuple[Address, Derivation | Word]]
+_Frame = tuple[str, Address, Iterator[tuple[Address, Option]], _Attachments]
+"""An unfinished tree: its name, where it is attached, its open slots and its attachments."""
+
+
+def sample(
+    grammar: Grammar, seed: int | None = None, *, max_draws: int = MAX_DRAWS
+) -> Iterator[Derivation]:
+    """An endless stream of independent derivations. The same seed gives the same stream.
+
+    An inconsistent grammar is conditioned on finishing. A derivation that needs more than
+    `max_draws` draws from choices is dropped for a new one. Either comes with a warning.
+    """
+    if max_draws < 1:
+        raise InputError(f"max_draws must be at least 1, not {max_draws}")
+    finishing = repair(grammar)
+    if finishing is not grammar:
+        warnings.warn(
+            "the grammar is inconsistent, so the sample is of the derivations that finish",
+            AdjoinWarning,
+            stacklevel=2,
+        )
+    return _Sampler(finishing, seed, max_draws).stream()
+
+
+class _Sampler:
+    def __init__(self, grammar: Grammar, seed: int | None, max_draws: int) -> None:
+        self.grammar = grammar
+        self.max_draws = max_draws
+        # Of Python's generator only random() is promised to stay the same in later versions.
+        self.random = random.Random(seed).random
+        self.table = cache(self._table)
+        self.slots = cache(self._slots)
+
+    def stream(self) -> Iterator[Derivation]:
+        dropped_in_a_row, warned = 0, False
+        while True:
+            if derivation := self._attempt():
+                dropped_in_a_row = 0
+                yield derivation
+                continue
+            dropped_in_a_row += 1
+            if dropped_in_a_row * self.max_draws >= _PATIENCE * max(self.max_draws, MAX_DRAWS):
+                raise LimitError(
+                    f"{dropped_in_a_row:,} derivations in a row needed more than "
+                    f"{self.max_draws:,} draws: raise --max-draws (max_draws in Python)"
+                )
+            if not warned:
+                warned = True
+                warnings.warn(
+                    f"derivations that need more than {self.max_draws:,} draws are left out of "
+                    "the sample; --max-draws (max_draws in Python) moves that limit",
+                    AdjoinWarning,
+                    stacklevel=2,
+                )
+
+    def _attempt(self) -> Derivation | None:
+        """One derivation, or None if it grows too large."""
+        draws = 0
+        top: _Attachments = []
+        stack: list[_Frame] = [(START, (), iter([((), START)]), top)]
+        while not top:
+            name, address, slots, attachments = stack[-1]
+            slot = next(slots, None)
+            if slot is None:
+                stack.pop()
+                stack[-1][3].append((address, Derivation(name, tuple(attachments))))
+                continue
+            place, option = slot
+            while isinstance(option, str) and option in self.grammar.choices:
+                draws += 1
+                if draws > self.max_draws:
+                    return None
+                options, cumulative = self.table(option)
+                option = options[bisect.bisect(cumulative, self.random() * cumulative[-1])]
+            if isinstance(option, Word):
+                attachments.append((place, option))
+            elif option != NIL:
+                stack.append((option, place, iter(self.slots(option)), []))
+        assert isinstance(top[0][1], Derivation)
+        return top[0][1]
+
+    def _table(self, choice: str) -> tuple[list[Option], list[float]]:
+        options = self.grammar.choices[choice]
+        return list(options), list(itertools.accumulate(options.values()))
+
+    def _slots(self, tree: str) -> list[tuple[Address, Option]]:
+        return [
+            (address, node.choice)
+            for address, node in addressed(self.grammar.trees[tree])
+            if not isinstance(node, Word) and node.choice is not None
+        ]
