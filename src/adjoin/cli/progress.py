@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -28,6 +29,16 @@ class Progress:
         self._visible = not quiet and sys.stderr.isatty()
         self._due = time.monotonic() + PATIENCE
         self._bar: rich.progress.Progress | None = None
+
+    @classmethod
+    def over_lines(cls, description: str, path: str | None, *, quiet: bool = False) -> Self:
+        """A bar whose total is the number of lines in a file, if a quick look can tell that."""
+        bar = cls(description, quiet=quiet)
+        if bar._visible and path and os.path.isfile(path) and not path.endswith(".gz"):
+            with open(path, "rb") as stream:
+                blocks = iter(lambda: stream.read(1 << 20), b"")
+                bar._total = sum(block.count(b"\n") for block in blocks) or None
+        return bar
 
     def __enter__(self) -> Self:
         return self

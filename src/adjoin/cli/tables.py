@@ -4,7 +4,7 @@ import argparse
 import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -40,6 +40,8 @@ class Table:
         self.style = style
         self.units = units or {}
         self.bar = bar
+        self.hidden: Set[str] = frozenset()
+        """Columns that a terminal leaves out."""
         self._started = False
 
     @property
@@ -76,14 +78,15 @@ class Table:
         if not rows:
             return
         table = rich.table.Table(box=None, pad_edge=False)
-        for name, sample in zip(self.columns, rows[0], strict=True):
+        shown = [n for n, name in enumerate(self.columns) if name not in self.hidden]
+        for name, sample in ((self.columns[n], rows[0][n]) for n in shown):
             heading = printable(name) + (f"\n({self.units[name]})" if name in self.units else "")
             side = "left" if isinstance(sample, str | bool) else "right"
             table.add_column(Text(heading), justify=side, overflow="fold")  # type: ignore[arg-type]
         if self.bar:
             table.add_column(max_width=_BAR_WIDTH)
         for row in rows:
-            cells: list[RenderableType] = [Text(_rounded(cell)) for cell in row]
+            cells: list[RenderableType] = [Text(_rounded(row[n])) for n in shown]
             if self.bar:
                 name, full = self.bar
                 value = row[self.columns.index(name)]

@@ -1,0 +1,42 @@
+"""List the words that can follow a prefix, likeliest first.
+
+</s> ends the sentence, and a name such as <unk> stands for a class of unknown words. Surprisal is
+in bits.
+"""
+
+import argparse
+import math
+
+from adjoin.cli import options
+from adjoin.cli.inputs import load_model
+from adjoin.cli.tables import open_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "prefix", nargs="*", metavar="WORD", help="the beginning of a sentence (default: nothing)"
+    )
+    how_many = parser.add_mutually_exclusive_group()
+    how_many.add_argument(
+        "--top", type=options.positive, default=10, metavar="N", help="list N words (default: 10)"
+    )
+    how_many.add_argument("--all", action="store_true", help="list every possible word")
+    options.add_tokenized(parser)
+    options.add_encoding(parser)
+    options.add_scoring_model(parser)
+    options.add_table_output(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from adjoin.tasks.scoring import bits, next_words
+    from adjoin.tasks.text import SentenceReader
+
+    model = load_model(args)
+    reader = SentenceReader(model, tokenized=args.tokenized)
+    prefix = reader.sentence(" ".join(args.prefix).split(), "the prefix")
+    ranked = next_words(model, prefix)[: None if args.all else args.top]
+    rows = [(word, math.exp(logprob), bits(logprob)) for word, logprob in ranked]
+    columns, longest = ["word", "probability", "surprisal"], rows[0][1] if rows else 1.0
+    with open_table(args, columns, units={"surprisal": "bits"}, bar=(columns[1], longest)) as table:
+        table.write(rows)
+    return 0

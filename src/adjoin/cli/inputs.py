@@ -1,0 +1,83 @@
+"""The models and the sentences that the shared options name."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from adjoin.cli.output import note
+from adjoin.errors import InputError
+
+if TYPE_CHECKING:
+    from adjoin.lm.base import LanguageModel
+    from adjoin.lm.model import TagModel
+    from adjoin.tasks.text import Sentence
+
+
+def load_tag(args: argparse.Namespace) -> TagModel:
+    """The grammar that `-g` names, for a command that no other kind of model can serve."""
+    from adjoin.lm.model import TagModel
+
+    path = getattr(args, "grammar_option", None) or args.grammar
+    [model] = _load([path], args)
+    if not isinstance(model, TagModel):
+        raise InputError("this is an n-gram model, and the command needs a grammar", path)
+    return model
+
+
+def load_model(args: argparse.Namespace) -> LanguageModel:
+    """The model that `-g` names, interpolated with those of `--ngram`."""
+    if not args.mix and (args.weights or args.fit_weights):
+        raise InputError("weights need something to interpolate with: add --ngram MODEL")
+    models = _load([args.grammar, *args.mix], args)
+    if not args.mix:
+        return models[0]
+
+    from adjoin.lm.mixture import Mixture, best_weights, member_logprobs
+
+    mixture = Mixture(models, args.weights)
+    if args.fit_weights:
+        from adjoin.cli.progress import Progress
+        from adjoin.tasks.parallel import ordered_map
+
+        held_out = (sentence.words for sentence in read_sentences(args, mixture, args.fit_weights))
+        with Progress("Fitting weights") as bar:
+            scores = ordered_map(member_logprobs, mixture, held_out, **workers(args))
+            mixture = Mixture(models, best_weights(bar.track(scores)))
+        note(f"fitted --weights {','.join(f'{weight:.4g}' for weight in mixture.weights)}")
+    return mixture
+
+
+def read_sentences(
+    args: argparse.Namespace, model: LanguageModel, path: str | None = None
+) -> Iterator[Sentence]:
+    """The sentences of `FILE`, or of another file, tokenised for the model."""
+    from adjoin.tasks.text import SentenceReader
+
+    return SentenceReader(model, tokenized=args.tokenized).from_file(
+        path or args.file, args.encoding, running=getattr(args, "running_text", False)
+    )
+
+
+def workers(args: argparse.Namespace) -> dict:
+    """`--jobs` and `--scheduler`, as keyword arguments for `ordered_map`."""
+    return {name: getattr(args, name, None) for name in ("jobs", "scheduler")}
+
+
+def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageModel]:
+    from adjoin.formats.registry import load
+    from adjoin.lm.model import TagModel
+
+    beam, max_memory = getattr(args, "beam", None), getattr(args, "max_memory", None)
+    models = []
+    for path in paths:
+        model = load(path, normalise=args.normalise, encoding=getattr(args, "encoding", None))
+        if isinstance(model, TagModel):
+            if max_memory is not None:
+                model.max_memory = max_memory
+            if beam is not None:
+                note(f"--beam {beam:g}: the results are approximate")
+                model = model.with_beam(beam)
+        models.append(model)
+    return models

@@ -1,0 +1,223 @@
+"""Scoring sentences token by token: surprisal and its relatives, and perplexity."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.grammar.grammar import END
+from adjoin.lm.base import LanguageModel, State
+from adjoin.tasks.parallel import ordered_map
+from adjoin.tasks.text import Sentence
+
+_PARTS = ("syntactic", "lexical")
+
+
+class Score(NamedTuple):
+    """The measures of one token, or of several in a row. NaN is undefined, or not computed."""
+
+    surprisal: float = math.nan
+    """-log2 Pr(token | prefix)."""
+    syntactic: float = math.nan
+    """The bits of the surprisal spent on the structure, up to the token's category."""
+    lexical: float = math.nan
+    """The bits spent on the token, given its category."""
+    entropy: float = math.nan
+    """The entropy in bits of the token that follows."""
+    prefix_logprob: float = math.nan
+    """The natural log of the probability of the prefix that ends with the token."""
+    unknown: bool = False
+    """Whether the token is outside the model's vocabulary."""
+
+
+def combined(scores: Sequence[Score]) -> Score:
+    """The score of consecutive tokens taken as one."""
+    return scores[-1]._replace(
+        surprisal=sum(score.surprisal for score in scores),
+        syntactic=sum(score.syntactic for score in scores),
+        lexical=sum(score.lexical for score in scores),
+        unknown=any(score.unknown for score in scores),
+    )
+
+
+def choose_measures(model: LanguageModel, names: str | Iterable[str]) -> tuple[str, ...]:
+    """Surprisal, the named measures and the unknown-word flag. `all` is all that the model has."""
+    wanted = {name.strip() for name in (names.split(",") if isinstance(names, str) else names)}
+    if strange := wanted - {"", "all", *Score._fields}:
+        choices = ", ".join(Score._fields)
+        raise InputError(f"there is no measure {min(strange)!r}: choose from {choices} and all")
+    lacking = () if hasattr(model.start(), "category_logprob") else _PARTS
+    if wanted.intersection(lacking):
+        raise InputError("only a grammar on its own has syntactic and lexical surprisal")
+    if "all" in wanted:
+        wanted = set(Score._fields).difference(lacking)
+    return tuple(name for name in Score._fields if name in {"surprisal", "unknown", *wanted})
+
+
+def bits(logprob: float) -> float:
+    """The surprisal of a log probability. Rounding cannot take it below zero."""
+    return 0.0 if logprob >= 0 else -logprob / math.log(2)
+
+
+def surprisal_between(before: float, after: float) -> float:
+    """The bits from one prefix log probability to the next: infinite once it is impossible."""
+    return math.inf if after == -math.inf else bits(after - before)
+
+
+def entropy(state: State) -> float:
+    """The entropy of the next token in bits, or NaN after an impossible prefix."""
+    if state.logprob == -math.inf:
+        return math.nan
+    logprobs = np.fromiter(state.next_logprobs().values(), float)
+    logprobs = logprobs[logprobs > -math.inf]
+    return bits(float(np.sum(np.exp(logprobs) * logprobs)))
+
+
+def score_sentence(
+    model: LanguageModel, sentence: Sentence, measures: Sequence[str] = ()
+) -> list[Score]:
+    """The score of each token and of `</s>`, with a warning where the sentence cannot go on."""
+    if not sentence.spaced:  # an empty cell of a table
+        return []
+    words = [*sentence.words, END]
+    wants_parts = any(name in measures for name in _PARTS)
+    scores = [Score(unknown=word != END and not model.knows(word)) for word in words]
+    state = model.start()
+    for n, word in enumerate(words):
+        try:
+            before, state = state, state.advance(word)
+        except LimitError as error:
+            _warn(f"{sentence.place}: not scored from token {n + 1} on: {error}")
+            break
+        surprisal = surprisal_between(before.logprob, state.logprob)
+        score = scores[n]._replace(surprisal=surprisal, prefix_logprob=state.logprob)
+        if surprisal == math.inf and (n == 0 or before.logprob > -math.inf):
+            warn_impossible(model, sentence, n)
+        if wants_parts and surprisal < math.inf:
+            category = before.category_logprob(word)  # type: ignore[attr-defined]
+            syntactic = min(bits(category), surprisal)
+            score = score._replace(syntactic=syntactic, lexical=surprisal - syntactic)
+        if "entropy" in measures:
+            score = score._replace(entropy=entropy(state))
+        scores[n] = score
+    return scores
+
+
+def score_sentences(
+    model: LanguageModel,
+    sentences: Iterable[Sentence],
+    measures: Sequence[str] = (),
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[list[Score]]:
+    """`score_sentence` for a corpus of any length, in order."""
+    score = partial(score_sentence, measures=measures)
+    return ordered_map(score, model, sentences, jobs=jobs, scheduler=scheduler)
+
+
+def next_words(model: LanguageModel, prefix: Sentence) -> list[tuple[str, float]]:
+    """Each token that can follow the prefix and its log probability, likeliest first."""
+    state = model.start()
+    for n, word in enumerate(prefix.words):
+        state = state.advance(word)
+        if state.logprob == -math.inf:
+            warn_impossible(model, prefix, n)
+            return []
+    return sorted(state.next_logprobs().items(), key=lambda pair: (-pair[1], pair[0]))
+
+
+def warn_impossible(model: LanguageModel, sentence: Sentence, position: int) -> None:
+    """Say that the token at this position, from 0, has probability zero, and why."""
+    if position == len(sentence.tokens):
+        _warn(f"{sentence.place}: the sentence cannot end after token {position}")
+        return
+    token = sentence.tokens[position]
+    cause = "cannot come here" if model.knows(token.word) else "is not in the vocabulary"
+    _warn(f"{sentence.place}: token {position + 1}, {token.text!r}, is impossible: it {cause}")
+
+
+def shared_prefix_logprobs(
+    model: LanguageModel, sentences: Sequence[Sentence], *, end: bool = False
+) -> list[list[float]]:
+    """For each sentence, the log probability of its first 0, 1, ... tokens, up to `</s>` if `end`.
+
+    A prefix that several share is computed once. Past a limit, the values are NaN.
+    """
+    keys = [(*sentence.words, END) if end else sentence.words for sentence in sentences]
+    found = {}
+    states: list[State] = [model.start()]
+    previous: tuple[str, ...] = ()
+    for words, sentence in sorted(dict(zip(keys, sentences, strict=True)).items()):
+        pairs = enumerate(zip(words, previous, strict=False))
+        shared = next((n for n, (new, old) in pairs if new != old), len(previous))
+        del states[shared + 1 :]
+        try:
+            for word in words[len(states) - 1 :]:
+                states.append(states[-1].advance(word))
+        except LimitError as error:
+            _warn(f"{sentence.place}: not scored from token {len(states)} on: {error}")
+        unscored = [math.nan] * (len(words) + 1 - len(states))
+        found[words] = [state.logprob for state in states] + unscored
+        previous = words
+    return [found[words] for words in keys]
+
+
+@dataclass(frozen=True)
+class Perplexity:
+    """A model's fit to a text. Each `</s>` counts as a token."""
+
+    perplexity: float
+    """2 to the power of `bits_per_token`: infinite if any sentence is impossible."""
+    tokens: int
+    sentences: int
+    unknown: int
+    """How many of the tokens are outside the vocabulary."""
+    bits_per_token: float
+    impossible: int
+    """How many of the sentences have probability zero."""
+    possible_perplexity: float
+    """The perplexity of the other sentences."""
+    skipped: int
+    """How many sentences passed a limit. They are left out of every other figure."""
+
+
+def perplexity_of(scored: Iterable[Sequence[Score]]) -> Perplexity:
+    """Sum up the scores of each sentence of a text."""
+    tokens = possible_tokens = sentences = unknown = impossible = skipped = 0
+    total = 0.0
+    for scores in scored:
+        surprisal = sum(score.surprisal for score in scores)
+        if math.isnan(surprisal):
+            skipped += 1
+            continue
+        sentences += 1
+        tokens += len(scores)
+        unknown += sum(score.unknown for score in scores)
+        if surprisal == math.inf:
+            impossible += 1
+        else:
+            total += surprisal
+            possible_tokens += len(scores)
+    if not sentences:
+        raise InputError("no sentence could be scored" if skipped else "the text has no sentences")
+    possible_mean = total / possible_tokens if possible_tokens else math.nan
+    mean = math.inf if impossible else possible_mean
+    return Perplexity(
+        _power(mean), tokens, sentences, unknown, mean, impossible, _power(possible_mean), skipped
+    )
+
+
+def _power(exponent: float) -> float:
+    return math.inf if exponent >= 1024 else 2.0**exponent
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AdjoinWarning, stacklevel=3)
