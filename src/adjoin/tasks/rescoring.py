@@ -1,0 +1,103 @@
+"""Reranking a speech recogniser's hypotheses, and counting its word errors."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import tee
+from typing import NamedTuple
+
+from adjoin.errors import AdjoinWarning
+from adjoin.formats.nbest import Hypothesis
+from adjoin.lm.base import LanguageModel
+from adjoin.tasks.parallel import ordered_map
+from adjoin.tasks.scoring import shared_prefix_logprobs
+from adjoin.tasks.text import Sentence, SentenceReader
+
+
+class Rescored(NamedTuple):
+    """A hypothesis, its log probability under the language model, and its combined score."""
+
+    hypothesis: Hypothesis
+    logprob: float
+    score: float
+
+
+@dataclass(frozen=True)
+class Weights:
+    """score = acoustic * log-likelihood + lm * log probability - word_penalty * words"""
+
+    acoustic: float = 1.0
+    lm: float = 1.0
+    word_penalty: float = 0.0
+
+    def rank(self, hypotheses: Sequence[Hypothesis], logprobs: Sequence[float]) -> list[Rescored]:
+        """The hypotheses from best to worst.
+
+        Those that the model rules out or could not score come last, and ties keep their order.
+        """
+        scored = []
+        for hypothesis, logprob in zip(hypotheses, logprobs, strict=True):
+            score = self.acoustic * (hypothesis.acoustic or 0.0)
+            score += self.lm * logprob if self.lm else 0.0
+            score -= self.word_penalty * len(hypothesis.text.split())
+            scored.append(Rescored(hypothesis, logprob, score))
+        return sorted(scored, key=lambda r: -r.score if math.isfinite(r.score) else math.inf)
+
+
+def rescore(
+    model: LanguageModel,
+    lists: Iterable[Sequence[Hypothesis]],
+    weights: Weights,
+    path: str | None = None,
+    *,
+    tokenized: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[list[Rescored]]:
+    """Each utterance's hypotheses, from best to worst. `path` is where they are from."""
+    reader = SentenceReader(model, tokenized=tokenized)
+    ahead, behind = tee(lists)
+    sentences = ([reader.sentence(h.text.split(), path, h.line) for h in nbest] for nbest in ahead)
+    scored = ordered_map(_logprobs, model, sentences, jobs=jobs, scheduler=scheduler)
+    for logprobs, hypotheses in zip(scored, behind, strict=True):
+        yield weights.rank(hypotheses, logprobs)
+
+
+def _logprobs(model: LanguageModel, sentences: list[Sentence]) -> list[float]:
+    logprobs = [prefixes[-1] for prefixes in shared_prefix_logprobs(model, sentences, end=True)]
+    if all(logprob == -math.inf for logprob in logprobs):
+        notice = f"{sentences[0].place}: every hypothesis of the utterance is impossible"
+        warnings.warn(notice, AdjoinWarning, stacklevel=2)
+    return logprobs
+
+
+def word_errors(reference: str, hypothesis: str) -> int:
+    """The fewest substitutions, insertions and deletions from one to the other, ignoring case."""
+    heard = hypothesis.casefold().split()
+    row = list(range(len(heard) + 1))
+    for i, said in enumerate(reference.casefold().split(), 1):
+        above, row = row, [i]
+        for j, word in enumerate(heard, 1):
+            row.append(min(above[j] + 1, row[-1] + 1, above[j - 1] + (word != said)))
+    return row[-1]
+
+
+@dataclass
+class ErrorCounts:
+    """Word errors over a test set: of the recogniser's choices, of ours, and of the best ones."""
+
+    utterances: int = 0
+    words: int = 0
+    before: int = 0
+    after: int = 0
+    oracle: int = 0
+
+    def add(self, reference: str, ranked: Sequence[Rescored]) -> None:
+        """Count one utterance, whose hypotheses run from best to worst."""
+        errors = {r.hypothesis.rank: word_errors(reference, r.hypothesis.text) for r in ranked}
+        self.utterances += 1
+        self.words += len(reference.split())
+        self.before += errors[min(errors)]
+        self.after += errors[ranked[0].hypothesis.rank]
+        self.oracle += min(errors.values())
