@@ -27,9 +27,8 @@ def main() -> None:
         agreed += (Counter(ours) & Counter(theirs)).total()
         total += len(ours) + len(theirs)
         same += ours == theirs
-    print(
-        f"token F1 {2 * agreed / total:.2%}; {same / len(texts):.1%} of {len(texts)} sentences alike"
-    )
+    print(f"token F1: {2 * agreed / total:.2%}")
+    print(f"sentences tokenised alike: {same} of {len(texts)}")
 
 
 if __name__ == "__main__":

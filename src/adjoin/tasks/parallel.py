@@ -196,7 +196,7 @@ def _local_workers(work: Callable[[Any], Any], count: int) -> Iterator[Workers]:
     except BaseException:
         # Without this, Ctrl-C would wait for the sentences under way, or for half a result.
         for process in list(pool._processes.values()):
-            process.kill()
+            process.terminate()
         pool._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
@@ -210,6 +210,7 @@ def _become_worker(work: Callable[[Any], Any], parent: int) -> None:
     global _own_work
     _own_work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 

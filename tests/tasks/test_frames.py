@@ -1,0 +1,57 @@
+import io
+import math
+
+import pandas
+import pytest
+from cli_support import run
+from support import CASES
+
+from adjoin.errors import InputError
+from adjoin.formats.registry import load
+from adjoin.tasks.frames import perplexity, surprisal
+
+ENGLISH = CASES / "english.ptag"
+LINES = ["the horse fell", '"the barn fell"']
+
+
+@pytest.fixture(scope="module")
+def model():
+    return load(ENGLISH)
+
+
+def test_the_frame_is_the_commands_table_however_the_text_is_given(model, tmp_path):
+    (tmp_path / "t").write_text("\n".join(LINES))
+    table = run("surprisal", tmp_path / "t", "-g", ENGLISH, "--measures", "all").out
+    expected = pandas.read_table(io.StringIO(table)).astype({"unknown": bool})
+    for text in ("\n".join(LINES), LINES, iter(LINES), pandas.Series(LINES), tmp_path / "t"):
+        pandas.testing.assert_frame_equal(surprisal(text, model, measures="all"), expected)
+
+
+def test_a_list_of_tokens_is_taken_as_it_is(model):
+    words = ["``", "the", "barn", "fell", "''"]
+    expected = math.exp(-model.sentence_logprob(words) / 6)
+    assert perplexity([words], model).perplexity == pytest.approx(expected)
+
+
+def test_a_frame_keeps_its_index_columns_and_types(model):
+    given = pandas.DataFrame(
+        {"word": ["the", "horse", None, "the"], "item": pandas.Categorical([1, 1, 1, 2]), 0: 1.5},
+        index=[9, 9, 7, 3],
+    )
+    with pytest.warns(match="cannot end"):
+        found = surprisal(given, model, group="item")
+    pandas.testing.assert_frame_equal(found[given.columns], given, check_column_type=False)
+    expected = [-math.log2(0.95), -math.log2(0.4), math.nan, -math.log2(0.95)]
+    assert list(found.surprisal) == pytest.approx(expected, nan_ok=True)
+
+
+def test_each_stimulus_is_repeated_for_its_words(model):
+    found = surprisal(pandas.DataFrame({"id": [5, 6], "text": LINES}), model, by="word", end=False)
+    assert list(zip(found.id, found.token, strict=True))[2:4] == [(5, "fell"), (6, '"the')]
+
+
+def test_arguments_that_make_no_sense_are_refused(model):
+    with pytest.raises(InputError, match="by must be"):
+        surprisal(LINES, model, by="letter")
+    with pytest.raises(InputError, match="only if the text is a data frame"):
+        surprisal(LINES, model, word_column="word")
