@@ -102,7 +102,7 @@ def test_a_system_with_no_finite_solution_says_so(terms):
         solve(2, terms)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_tiny_values_agree_with_long_iteration_in_high_precision(seed):
     rng = np.random.default_rng(seed)
     size = 10

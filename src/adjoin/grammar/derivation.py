@@ -65,6 +65,11 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation {self}>"
 
+    def _repr_html_(self) -> str:
+        from adjoin.tasks.notebook import derivation_html
+
+        return derivation_html(self)
+
 
 _Flat = tuple[Word | tuple[str, tuple[Address, ...]], ...]
 
@@ -114,6 +119,8 @@ class _Use:
     name: str
     site: _Spot | None
     waiting: dict[Address, Derivation | Word] = field(repr=False)
+    wraps: bool = False
+    """Whether the walk has come to its foot."""
 
 
 class _Spot(NamedTuple):
@@ -149,10 +156,13 @@ class _Assembly:
                 yield spot
 
     def finish(self) -> None:
-        """Refuse attachments that the walk found no place for."""
+        """Refuse attachments that did not fit."""
         for use in self.uses:
             for address in use.waiting:
-                raise InputError(f"the tree `{use.name}` has no node {format_address(address)}")
+                place = format_address(address)
+                raise InputError(f"`{use.name}` has no place at {place} for what is attached there")
+            if use.site and not isinstance(use.site.node, Substitution) and not use.wraps:
+                raise InputError(f"the initial tree `{use.name}` cannot be adjoined")
 
     def _enter(self, derivation: Derivation, site: _Spot | None) -> _Spot:
         if derivation.tree not in self.grammar.trees:
@@ -176,7 +186,7 @@ class _Assembly:
                 if isinstance(use.site.node, Substitution):
                     raise InputError(f"the auxiliary tree `{use.name}` cannot be substituted")
                 # The site has given up its attachment by now, so this time it stays.
-                spot = use.site
+                spot, use.wraps = use.site, True
             else:
                 return spot
 

@@ -77,6 +77,11 @@ class Grammar:
     def __repr__(self) -> str:
         return f"<Grammar: {len(self.trees):,} trees, {len(self.choices):,} choices>"
 
+    def _repr_html_(self) -> str:
+        from adjoin.tasks.notebook import grammar_html
+
+        return grammar_html(self)
+
 
 def _rounding_notice(sums: dict[str, float]) -> str:
     worst = max(sums, key=lambda name: abs(sums[name] - 1))

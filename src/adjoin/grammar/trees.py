@@ -5,9 +5,12 @@ Derived trees can be thousands of levels deep, so nothing here recurses.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
+
+from adjoin.extras import require
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -116,6 +119,30 @@ class Node(_Hashed):
 
         return _spell(self, lambda node: f"Node({node.label!r}, [", ", ", closing, repr)
 
+    def _repr_html_(self) -> str:
+        from adjoin.tasks.notebook import tree_html
+
+        return tree_html(self)
+
+    def to_nltk(self) -> Any:
+        """The tree as an `nltk.Tree`, without empty strings and without the names of choices.
+
+        Brackets in words become `-LRB-` and `-RRB-`, so that NLTK can read back what it prints.
+        """
+        nltk = require("nltk", "converting a tree")
+
+        def convert(node: Child, below: list[Any]) -> Any:
+            if isinstance(node, Node):
+                return nltk.Tree(node.label, [child for child in below if child != ""])
+            if isinstance(node, Word):
+                return escape_word(node.text)
+            if isinstance(node, Anchor):
+                return str(node)
+            return node.label + ("*" if isinstance(node, Foot) else "!")
+
+        root: Child = self
+        return fold(root, children_of, convert)
+
 
 Leaf = Word | Anchor | Substitution | Foot
 Child = Node | Leaf
@@ -170,6 +197,11 @@ def words_of(tree: Child) -> list[str]:
 def is_auxiliary(tree: Child) -> bool:
     """Whether the tree has a foot."""
     return any(isinstance(node, Foot) for node in descendants(tree))
+
+
+def escape_word(word: str) -> str:
+    """A word as treebanks write it, with no bracket or white space of its own."""
+    return re.sub(r"\s", "_", word.replace("(", "-LRB-").replace(")", "-RRB-"))
 
 
 def format_address(address: Address) -> str:

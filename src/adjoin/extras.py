@@ -1,0 +1,19 @@
+"""Libraries that only some features need, and that a plain install leaves out."""
+
+import importlib
+from types import ModuleType
+
+from adjoin.errors import AdjoinError
+
+
+class MissingLibraryError(AdjoinError, ImportError):
+    """A feature needs a library that is not installed."""
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import a module, or say what it is needed for and how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        library = module.partition(".")[0]
+        raise MissingLibraryError(f"{purpose} needs {library}: pip install {library}") from error

@@ -1,0 +1,128 @@
+"""What a picture shows of each kind of tree, whichever way it is then drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from adjoin.errors import InputError
+from adjoin.grammar.derivation import Derivation
+from adjoin.grammar.grammar import NIL, Grammar
+from adjoin.grammar.trees import (
+    Address,
+    Anchor,
+    Child,
+    Foot,
+    Node,
+    Substitution,
+    Word,
+    addressed,
+    children_of,
+    descendants,
+    fold,
+    format_address,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sketch:
+    """A node of a picture. `note` is set small after the label; `dashed` is for the edge above."""
+
+    label: str
+    children: tuple[Sketch, ...] = ()
+    note: str = ""
+    is_word: bool = False
+    dashed: bool = False
+
+
+Panel = tuple[str, Sketch]
+"""A caption, which may be empty, and a tree."""
+
+
+def sketch_tree(tree: Node) -> Sketch:
+    """A derived or treebank tree, or an elementary tree without its grammar."""
+    root: Child = tree
+    return fold(root, children_of, _node)
+
+
+def _node(node: Child, children: list[Sketch]) -> Sketch:
+    if isinstance(node, Word):
+        return Sketch(node.text or "ε", is_word=True)
+    if isinstance(node, Anchor):
+        return Sketch(f"{node.choice}◇", is_word=True)
+    if isinstance(node, Substitution):
+        return Sketch(f"{node.label}↓", note="" if node.choice == node.label else f"@{node.choice}")
+    label = f"{node.label}*" if isinstance(node, Foot) else node.label
+    return Sketch(label, tuple(children), "" if node.choice is None else f"@{node.choice}")
+
+
+def sketch_elementary(grammar: Grammar, names: Iterable[str]) -> list[Panel]:
+    """Elementary trees, with OA where adjunction is obligatory and NA where it is forbidden."""
+    marker, panels = _Marker(grammar), []
+    for name in names:
+        if name not in grammar.trees:
+            known = ", ".join(list(grammar.trees)[:5]) + ", …" * (len(grammar.trees) > 5)
+            raise InputError(f"the grammar has no tree `{name}`; it has {known}")
+        root: Child = grammar.trees[name]
+        panels.append((name, fold(root, children_of, marker.node)))
+    return panels
+
+
+class _Marker:
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+
+    @cached_property
+    def adjoins(self) -> bool:
+        """A PCFG would have NA on every node, which says nothing."""
+        trees = self.grammar.trees.values()
+        return any(isinstance(node, Foot) for tree in trees for node in descendants(tree))
+
+    def node(self, node: Child, children: list[Sketch]) -> Sketch:
+        sketch = _node(node, children)
+        if isinstance(node, Node) and node.choice is None and self.adjoins:
+            return replace(sketch, note="NA")
+        if isinstance(node, Node | Foot) and node.choice and not self.is_optional(node.choice):
+            return replace(sketch, note=f"OA {sketch.note}")
+        return sketch
+
+    def is_optional(self, choice: str) -> bool:
+        choices, stack, seen = self.grammar.choices, [choice], {choice}
+        while stack:
+            for option, probability in choices[stack.pop()].items():
+                if probability and option == NIL:
+                    return True
+                if probability and option in choices and option not in seen:
+                    seen.add(str(option))
+                    stack.append(str(option))
+        return False
+
+
+def sketch_derivation(derivation: Derivation, grammar: Grammar | None = None) -> Sketch:
+    """Tree names, each with its words and the address where it is attached.
+
+    The grammar tells which edges are substitutions, and which words the trees hold themselves.
+    """
+
+    def attached(part: Derivation) -> list[Derivation]:
+        return [below for _, below in part.attachments if isinstance(below, Derivation)]
+
+    def combine(part: Derivation, sketches: list[Sketch]) -> Sketch:
+        nodes: dict[Address, Child | Derivation] = {}
+        if grammar is not None:
+            nodes.update(addressed(grammar.trees[part.tree]))
+        places = [address for address, below in part.attachments if isinstance(below, Derivation)]
+        children = tuple(
+            replace(
+                sketch,
+                note=f"({format_address(address)})",
+                dashed=isinstance(nodes.get(address), Substitution),
+            )
+            for address, sketch in zip(places, sketches, strict=True)
+        )
+        nodes.update(part.attachments)
+        words = [node.text for node in nodes.values() if isinstance(node, Word) and node.text]
+        return Sketch(f"{part.tree}[{' '.join(words)}]" if words else part.tree, children)
+
+    return fold(derivation, attached, combine)
