@@ -43,23 +43,21 @@ def parse_conllu(
 def _sentences(lines: Iterable[str], path: FilePath | None) -> Iterator[list[Row]]:
     """Cut where the numbering starts again, which lost or added blank lines cannot disturb."""
     rows: list[Row] = []
-    has_word = after_blank = False
-    previous = 0
+    words, after_blank = 0, False
     for number, line in enumerate(lines, 1):
         line = line.strip()
         if not line or line.startswith("#"):
             after_blank = True
             continue
         found = _ID.match(line)
-        position = int(found[1]) if found else previous
-        if has_word and (position <= 1 or (after_blank and position < previous)):
-            is_empty_node = found and found[2] == "." and position == previous
-            if found and not is_empty_node:
-                yield rows
-                rows, has_word = [], False
+        # An empty node is numbered after the word before it, and a range after its first word.
+        before = int(found[1]) - (found[2] != ".") if found else None
+        if words and (before == 0 or (after_blank and before != words)):
+            yield rows
+            rows, words = [], 0
         rows.append((number, line))
-        has_word = has_word or bool(found and not found[2])
-        previous, after_blank = position, False
+        words += not (found and found[2])
+        after_blank = False
         if len(rows) > MAX_TREE:
             raise refusal("the sentence is longer than", MAX_TREE, "words", path, rows[0][0])
     if rows:

@@ -12,8 +12,12 @@ from adjoin.grammar.trees import Child, Node, Substitution, Word
 
 # NLTK's own reader takes fewer symbols, but it prints treebank labels such as PRP$ and -LRB-.
 _SYMBOL = r"""(?:[^\s'"|\[\]#-]|-(?!>))(?:[^\s"|\[\]#'-]|-(?!>)|'(?![^\s']*+'))*+"""
-_LEFT = re.compile(rf"({_SYMBOL}|'')\s*->")
-_RIGHT = re.compile(rf"""\s*+(?:("[^"]*"|'[^']*')|({_SYMBOL})|\[([^\]]*)\]|(\|)|#.*|(\S.*))""")
+_POUND = r"#(?=\s[^\n#]*\[[\d.e-]+\])"  # Penn's tag, which otherwise begins a comment
+_LEFT = re.compile(rf"({_SYMBOL}|''|#)\s*->")
+_RIGHT = re.compile(
+    rf"""\s*+(?:("[^"]*"|'[^']*')|({_SYMBOL}|{_POUND})|(\[[^\]]*\])(?:[^\S\n]*+#.*)?"""
+    r"|(\|)|#.*|(\S.*))"
+)
 _START = re.compile(r"%\s*start\s+(\S+)|Grammar with \d+ productions \(start state = (\S+)\)")
 
 
@@ -69,7 +73,7 @@ def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
     first, parts, continued = 0, [], False
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
-        if not line or line.startswith("#"):
+        if not line or (line.startswith("#") and not _LEFT.match(line)):
             continue
         if not (continued or (parts and line.startswith("|"))):
             if parts:
@@ -98,7 +102,7 @@ def _rules(written: str, path: FilePath | None, line: int) -> Iterator[_Rule]:
         elif weight is not None and (word or symbol or number):
             raise InputError("a probability ends its rule: put '|' before the next", path, line)
         elif number:
-            weight = parse_weight(number, path, line)
+            weight = parse_weight(number[1:-1], path, line)
         elif word or symbol:
             right.append(word or symbol)
     yield _Rule(line, left[1], right, weight)

@@ -143,7 +143,7 @@ def write_ptag(grammar: Grammar, path: FilePath) -> None:
 
 
 def _model_of(grammar: Grammar) -> TagModel:
-    """A grammar that has the word `<unk>` scores unknown words as that, or as one of its classes."""
+    """A grammar with the word `<unk>` scores unknown words as that, or as one of its classes."""
     from adjoin.lm.model import TagModel
     from adjoin.lm.unknown import UNKNOWN, UnknownWords
 
@@ -202,7 +202,7 @@ def _grammar_kind(text: str, name: str) -> Kind:
         return found
     if kind := _SUFFIXES.get(_suffix(name)):
         return kind
-    if "->" not in text and text.strip():
+    if "->" not in text and re.search(r"^[^\S\n]*+[^\s#]", text, re.MULTILINE):
         raise InputError("this is no grammar in .ptag, NLTK, Alto or XMG notation", name)
     return Kind.PCFG
 

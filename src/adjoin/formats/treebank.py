@@ -94,7 +94,7 @@ def _passages(lines: Iterable[str], path: FilePath | None) -> Iterator[tuple[int
             if passage and _begins_tree(line, passage[-1], depth, wrapped):
                 yield first, "\n".join(passage)
                 passage = []
-        elif _COMMENT.match(line) and depth <= 0:
+        elif _COMMENT.match(line) and (depth <= 0 or not line[0].isspace()):
             line = ""
         if not passage:
             if not line.strip():
@@ -112,7 +112,7 @@ def _passages(lines: Iterable[str], path: FilePath | None) -> Iterator[tuple[int
 
 def _begins_tree(line: str, previous: str, depth: int, wrapped: bool) -> bool:
     """Whether a line that opens a bracket begins a tree, after `depth` unclosed ones."""
-    if _OPENS_ROOT.match(line):
+    if _OPENS_ROOT.match(line.lstrip()):
         return True
     if wrapped:
         # Only another root ends such a tree, since people do not always indent its other lines.
