@@ -10,7 +10,7 @@ from reference import prefix_probability
 from support import CASES, DATA, needs_data
 
 from adjoin.analysis.consistency import check
-from adjoin.errors import LimitError
+from adjoin.errors import ConvergenceError, LimitError
 from adjoin.formats.ptag import parse_ptag
 from adjoin.formats.registry import read_grammar
 from adjoin.grammar.grammar import Grammar
@@ -174,6 +174,11 @@ def test_choices_that_only_list_each_other_lose_probability_at_any_radius():
     assert (report.consistent, report.spectral_radius, report.total_probability) == (False, 0, 0.5)
     assert report.circular_choices == ("x", "y")
     assert report.finishing_probabilities(1) == [0.5, 0.5]
+
+
+def test_a_way_out_of_a_cycle_of_choices_that_rounding_hides_is_an_error():
+    with pytest.raises(ConvergenceError, match="rounds to 1"):
+        str(written('start -> start [1] | a [1e-20]\na = (S "a")'))
 
 
 def test_useless_trees_are_named():

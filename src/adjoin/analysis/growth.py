@@ -61,11 +61,9 @@ def recursions(process: Process) -> list[Recursion]:
 
 def _radius(backoff: sparse.csr_array, picks: sparse.csr_array, sites: sparse.csr_array) -> float:
     """The Perron root of the irreducible K = (I - backoff)^-1 picks sites."""
-    size = backoff.shape[0]
+    size, expand = backoff.shape[0], Expansion(backoff)
     if size <= _LARGEST_DENSE:
-        dense = np.linalg.solve(np.eye(size) - backoff.toarray(), (picks @ sites).toarray())
-        return float(np.linalg.eigvals(dense).real.max())
-    expand = Expansion(backoff)
+        return float(np.linalg.eigvals(expand((picks @ sites).toarray())).real.max())
     operator = linalg.LinearOperator(
         (size, size), lambda v: expand(picks @ (sites @ v)), dtype=float
     )

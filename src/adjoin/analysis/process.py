@@ -13,6 +13,7 @@ from scipy.sparse import linalg
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
 from adjoin.analysis.graphs import Floats, Ints, Mask, component_levels, components, reachable
+from adjoin.errors import ConvergenceError
 from adjoin.grammar.grammar import NIL, START, Grammar
 from adjoin.grammar.trees import (
     Address,
@@ -224,7 +225,13 @@ class Expansion:
         # In this order the matrix is block triangular, so that its factors do not fill in.
         self._order = np.lexsort((labels, -component_levels(backoff, labels)))
         matrix = sparse.eye_array(backoff.shape[0]) - backoff[self._order][:, self._order]
-        self._factors = linalg.splu(matrix.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0)
+        try:
+            self._factors = linalg.splu(matrix.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0)
+        except RuntimeError:
+            raise ConvergenceError(
+                "some choices list each other with a probability that rounds to 1: "
+                "give their other options more"
+            ) from None
 
     def __call__(self, values: Floats, transposed: bool = False) -> Floats:
         """Expand a vector, or each column of a matrix."""

@@ -98,6 +98,12 @@ def _unflatten(flat: _Flat) -> Derivation | Word:
     return built[0]
 
 
+def trees_used(derivation: Derivation) -> list[str]:
+    """The names of the elementary trees of a derivation, each once, from the top down."""
+    entries = _flatten(derivation)
+    return list(dict.fromkeys(entry[0] for entry in entries if not isinstance(entry, Word)))
+
+
 class Dependency(NamedTuple):
     """A word and the word it depends on. Positions count from 1, and the root's head is 0.
 

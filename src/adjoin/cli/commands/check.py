@@ -62,9 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="clean, and also remove trees that can recur without adding a word; "
         "this can lose sentences",
     )
-    write.add_argument(
-        "-o", "--output", metavar="FILE", help="the new grammar: text if FILE ends in .ptag or is -"
-    )
+    options.add_output(parser, "the new grammar: .ptag text, or a stored model if FILE is .adjoin")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -147,16 +145,21 @@ def _as_json(report: ConsistencyReport, args: argparse.Namespace) -> dict[str, o
 def _write(model: TagModel, args: argparse.Namespace) -> None:
     from adjoin.analysis.consistency import check
     from adjoin.analysis.repair import remove_useless, repair
-    from adjoin.formats.registry import save
+    from adjoin.formats.ptag import format_ptag
+    from adjoin.formats.registry import save, write_ptag
     from adjoin.lm.model import TagModel
 
-    # Repair comes first, because cleaning shares out the probability that repair has to see.
+    # Repair first, since cleaning hides what a lost tree cost; again after, since it rescales.
     grammar = repair(model.grammar) if args.repair else model.grammar
     if args.clean or args.remove_loops:
         grammar = remove_useless(grammar, loops=args.remove_loops)
-    if args.repair:
-        grammar = repair(grammar)
-    save(TagModel(grammar, model.unknown, about=model.about), args.output)
+        grammar = repair(grammar) if args.repair else grammar
+    if args.output == "-":
+        sys.stdout.write(format_ptag(grammar))
+    elif args.output.lower().endswith(".adjoin"):
+        save(TagModel(grammar, model.unknown, about=model.about), args.output)
+    else:
+        write_ptag(grammar, args.output)
     verdict = "consistent" if check(grammar).consistent else "inconsistent: add --repair"
     kept = f"{len(grammar.trees):,} of {len(model.grammar.trees):,} trees"
     note(f"the new grammar keeps {kept}, and is {verdict}")
