@@ -1,39 +1,26 @@
 """The chart: one immutable column for each position, built from the columns before it."""
 
 import math
+import sys
 import threading
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from adjoin.engine.kernels.complete import complete, weigh
 from adjoin.engine.kernels.items import Log
-from adjoin.engine.kernels.layout import WITHIN_CATEGORIES, Tables
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, aligned
+from adjoin.engine.kernels.keep import keep_forward, keep_inside
+from adjoin.engine.kernels.layout import FIELDS, FRONT_HI, Tables
+from adjoin.engine.kernels.packets import LANES, Floats, Ints
 from adjoin.engine.kernels.predict import predict, weigh_all
-from adjoin.engine.kernels.programs import run_transposed
-from adjoin.engine.kernels.sheets import (
-    EARLIER_RUNS,
-    FIELDS,
-    FORWARD,
-    FORWARD_RUNS,
-    FRONT_HI,
-    FRONTS,
-    RUNS,
-    Runs,
-    Sheet,
-    pack,
-    packed_size,
-)
-from adjoin.engine.workspace import NO_LOG, Scratch, require, size_of
+from adjoin.engine.workspace import Scratch, require
 
 MAX_MEMORY = 2_000_000_000
 """The default limit on the bytes of one chart."""
 
 
-@dataclass(frozen=True, slots=True)
-class Settings:
+class Settings(NamedTuple):
     """How a chart is built."""
 
     max_memory: int = MAX_MEMORY
@@ -43,22 +30,19 @@ class Settings:
     """whether columns keep their inside weights, for parsing and the outside pass"""
 
 
-@dataclass(frozen=True, slots=True)
-class Column:
-    """What is known at one position. The directory points into these arrays, and they must live."""
+class Column(NamedTuple):
+    """What is known at one position."""
 
     word: int
     scale: float
     """The word's weight was multiplied by this: one over its probability, to keep all near 1."""
-    earlier: Runs
-    forward_runs: Runs
-    forward: Floats
-    fronts: Floats
-    items: Log
+    inside: Ints
+    forward: Ints
+    """This and `inside` are the memory that the directory points into."""
+    items: Log | None
 
 
-@dataclass(frozen=True, slots=True)
-class Chart:
+class Chart(NamedTuple):
     """The columns of a possible prefix. Charts that branch share the columns that they can."""
 
     columns: tuple[Column, ...]
@@ -71,13 +55,16 @@ class Chart:
     """in bytes"""
 
 
-def _packed(sheet: Sheet, line: Ints, field: int, budget: int) -> Runs:
-    size = packed_size(sheet) * LANES
-    require(8 * size, budget)
-    starts = np.empty(sheet.cells.shape[1] + 1, np.int32)
-    runs = Runs(starts, np.empty((sheet.used[RUNS], 5), np.int32), aligned(size))
-    pack(sheet, runs, line, field)
-    return runs
+_NO_MEMORY = np.empty(0, np.uint8)
+
+
+def _kept(keep: Callable[..., int], scratch: Scratch, directory: Ints, budget: int) -> Ints:
+    """Have a kernel measure what it would keep, and then keep it."""
+    size = keep(scratch.handle, directory, _NO_MEMORY)
+    require(size + scratch.size, budget)
+    memory = np.empty(size, np.uint8)
+    keep(scratch.handle, directory, memory)
+    return memory
 
 
 def _copied(log: Log) -> Log:
@@ -124,15 +111,12 @@ class Engine:
         """Pr(word | prefix), and the probability that a category which can yield it comes next."""
         if word not in self.numbers:
             return 0.0, 0.0
-        forward, vector = chart.columns[-1].forward, self.scratch.work.vector
-        return weigh(self.tables, forward, self.numbers[word], vector)
+        return weigh(self.scratch.handle, chart.directory, self.numbers[word])
 
     def weigh_all(self, chart: Chart) -> Floats:
         """Pr(word | prefix) for each of `words`."""
-        forward, weights = self.scratch.work.vector, np.empty(len(self.words))
-        forward[: self.tables.contexts] = chart.columns[-1].forward
-        run_transposed(self.tables.programs, WITHIN_CATEGORIES, forward)
-        weigh_all(self.tables, forward, weights)
+        weights = np.empty(len(self.words))
+        weigh_all(self.scratch.handle, chart.directory, weights)
         return weights
 
     def advance(self, chart: Chart, word: str, settings: Settings) -> Chart | None:
@@ -143,35 +127,37 @@ class Engine:
         return self._extend(chart, self.numbers[word], probability, settings)
 
     def _extend(self, chart: Chart, word: int, probability: float, settings: Settings) -> Chart:
-        tables, scratch, j = self.tables, self.scratch, len(chart.columns)
-        budget = settings.max_memory - chart.size
-        scale = 1 / max(probability, np.finfo(float).tiny)
-        directory = np.concatenate((chart.directory, np.zeros((1, FIELDS), np.int64)))
-        line = directory[j]
-        forward, fronts = np.empty(tables.contexts), np.zeros((j, tables.contexts - tables.fronts))
-        line[FORWARD], line[FRONTS] = forward.ctypes.data, fronts.ctypes.data
+        scratch, j = self.scratch, len(chart.columns)
+        scale, total = 1 / max(probability, sys.float_info.min), self.empty + self.wordy
+        budget, beam, logged = settings.max_memory - chart.size, settings.beam, settings.keep_items
+        directory = np.zeros((j + 1, FIELDS), np.int64)
+        directory[:j] = chart.directory
+        scratch.cover(j, budget)
 
-        def completion() -> float:
-            log = scratch.log if settings.keep_items else NO_LOG
-            beam = settings.beam
-            return complete(tables, scratch.work, log, directory, word, scale, beam, self.best)
-
-        sentence = scratch.attempt(completion, j, budget)
-        items = _copied(scratch.log) if settings.keep_items else NO_LOG
-        earlier = _packed(scratch.work.earlier, line, EARLIER_RUNS, budget - scratch.size)
+        while True:
+            fitted, root = complete(scratch.handle, directory, word, scale, beam, self.best, logged)
+            if fitted:
+                break
+            scratch.grow(budget)
+        items = _copied(scratch.handle.value.log) if logged else None
+        budget -= items.values.nbytes if items else 0
+        inside = _kept(keep_inside, scratch, directory, budget)
+        budget -= len(inside)
         if j == 0:
-            line[FRONT_HI] = np.iinfo(np.int32).max  # the row of strings has no limits
-        size = size_of((*earlier, *items, forward, fronts))
-        total = self.empty + self.wordy
-        scratch.attempt(
-            lambda: predict(tables, scratch.work, directory, 1 / total), j, budget - size
-        )
-        runs = _packed(scratch.work.earlier, line, FORWARD_RUNS, budget - size - scratch.size)
-        column = Column(word, scale, earlier, runs, forward, fronts, items)
+            directory[0, FRONT_HI] = np.iinfo(np.int32).max  # the row of strings has no bounds
+
+        loaded = j if j and scratch.loaded is chart.columns[-1].forward else 0
+        scratch.loaded = None
+        while not predict(scratch.handle, directory, loaded, 1 / total):
+            scratch.grow(budget)
+            loaded = 0
+        forward = _kept(keep_forward, scratch, directory, budget) if scratch.wraps else _NO_MEMORY
+        scratch.loaded = forward
+
         return Chart(
-            (*chart.columns, column),
+            (*chart.columns, Column(word, scale, inside, forward, items)),
             directory,
             chart.logprob - math.log(scale),
-            sentence / total if j else chart.end,
-            chart.size + size + size_of(runs),
+            root / total if j else chart.end,
+            settings.max_memory - budget + len(forward),
         )

@@ -32,6 +32,11 @@ def padded(count: int) -> int:
     return int(-(-count // LANES) * LANES)
 
 
+def _opens(stages: Ints, places: Ints) -> Ints:
+    """Where a new stage or a new place begins."""
+    return np.flatnonzero(np.diff(stages, prepend=-1) | np.diff(places, prepend=-1))
+
+
 def _packets(steps: Steps, sources: Ints, best: bool) -> tuple[Steps, Floats, Steps]:
     """Bundle the steps that share a stage, a packet of targets and their entry in `sources`.
 
@@ -64,25 +69,23 @@ def assemble(programs: list[Steps], scratch: int, best: bool = False) -> Program
     diagonals, diagonal_weights, steps = _packets(
         steps, steps.sources - steps.targets % LANES, best
     )
-    # Steps with one target would wait for each other if they came in a row.
     singles = steps[np.lexsort((steps.sources, steps.stages))]
-    opens = np.flatnonzero(
-        np.diff(columns.stages, prepend=-1) | np.diff(columns.targets, prepend=-1)
-    )
-    panels = columns[opens]
-    stages = np.arange(bounds[-1, 0] + 1)
+    sources = singles.sources - singles.sources % LANES
+    groups, panels = _opens(singles.stages, sources), _opens(columns.stages, columns.targets)
+    stages = singles.stages[groups], diagonals.stages, columns.stages[panels]
 
     def index(*fields: Ints) -> Ints:
         return np.column_stack(fields).astype(np.uint32)
 
     return Programs(
         bounds,
-        np.column_stack([np.searchsorted(s.stages, stages) for s in (singles, diagonals, panels)]),
+        index(*(np.searchsorted(of, np.arange(bounds[-1, 0] + 1)) for of in stages)),
+        index(np.append(sources[groups], 0), np.append(groups, len(singles))),
         index(singles.targets, singles.sources),
         singles.weights,
         index(diagonals.targets, diagonals.sources),
         diagonal_weights,
-        index(np.append(panels.targets, 0), np.append(opens, len(columns))),
+        index(np.append(columns.targets[panels], 0), np.append(panels, len(columns))),
         columns.sources.astype(np.uint32),
         column_weights,
     )

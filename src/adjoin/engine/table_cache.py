@@ -4,6 +4,7 @@ import json
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from adjoin.cache import cache_folder
 from adjoin.engine.chart import Engine
 from adjoin.engine.kernels.layout import Tables
 from adjoin.engine.kernels.packets import aligned
-from adjoin.engine.kernels.programs import Programs
 from adjoin.files import replacing
 
 _KEPT = 8
@@ -23,6 +23,22 @@ def _path(fingerprint: str) -> Path:
     package = Path(adjoin.__file__).parent
     sources = [*package.glob("engine/**/*.py"), *package.glob("analysis/*.py")]
     return cache_folder("tables", sources) / f"{fingerprint}.npz"
+
+
+def _flatten(record: Any, prefix: str = "") -> dict[str, Any]:
+    """The numbers and arrays in nested named tuples, by dotted name."""
+    if not isinstance(record, tuple):
+        return {prefix: record}
+    parts = (_flatten(part, f"{prefix}.{name}") for name, part in record._asdict().items())  # type: ignore[attr-defined]
+    return {name: value for part in parts for name, value in part.items()}
+
+
+def _rebuild(kind: Any, fields: dict[str, Any], prefix: str = "") -> Any:
+    """The inverse of `_flatten`."""
+    if prefix in fields:
+        return fields[prefix]
+    parts = kind.__annotations__.items()
+    return kind(*(_rebuild(part, fields, f"{prefix}.{name}") for name, part in parts))
 
 
 def recall(fingerprint: str) -> Engine | None:
@@ -40,15 +56,12 @@ def recall(fingerprint: str) -> Engine | None:
         return None
     with suppress(OSError):
         path.touch()
-    fields["programs"] = Programs(*(fields[name] for name in Programs._fields))
-    tables = Tables(*(fields[name] for name in Tables._fields))
-    return Engine(tables, fields["words"], fields["empty"], fields["wordy"])
+    return Engine(_rebuild(Tables, fields), fields["words"], fields["empty"], fields["wordy"])
 
 
 def remember(fingerprint: str, engine: Engine) -> None:
     """Save an engine, if there is anywhere to write."""
-    fields = engine.tables._asdict() | engine.tables.programs._asdict()
-    del fields["programs"]
+    fields = _flatten(engine.tables)
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     header = {name: value for name, value in fields.items() if name not in arrays}
     header |= {"words": engine.words, "empty": engine.empty, "wordy": engine.wordy}

@@ -7,23 +7,27 @@ import numpy as np
 from adjoin.engine.closure import closure
 from adjoin.engine.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.kernels.layout import (
-    BINARY_KINDS,
+    CONSECUTIVE,
     COPY,
-    EARLIER,
-    LATER,
+    INNER_RIGHT,
     NOTHING,
-    PARENT,
     PHRASES,
     PREDICTIONS,
+    SAME,
+    SCATTERED,
     UNIT,
     WORD,
     WORDS,
+    Slots,
     Tables,
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints
+from adjoin.engine.sides import BOTH
 from adjoin.engine.simplify import find_categories
-from adjoin.engine.split import ABSENT, PARTS, Rules
+from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.steps import Steps, assemble, padded
+
+_CHILDREN_COMPARED = 4
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,35 @@ def _spread(groups: Ints) -> tuple[Ints, int]:
     return offsets, padded(rooms.sum())
 
 
+def _ranks(*keys: Ints) -> Ints:
+    """The rank of each position when sorted by the first key, then the second, and so on."""
+    return np.argsort(np.lexsort(keys[::-1]))
+
+
+def _arrange(rules: Rules, families: Ints) -> Ints:
+    """New numbers for the families, such that neighbours tend to be zero at the same times.
+
+    A family with one kind of binary rule sorts by its later child and then its earlier one, and so
+    by its last words. The others sort by their options, and so fill packets of a panel together.
+    """
+    count = families.max() + 1
+    binary, copies = rules[rules.kinds < COPY], rules[rules.kinds == COPY]
+    earlier, later, options = np.zeros((3, count), np.int64)
+    parents = families[binary.parents]
+    earlier[parents], later[parents] = families[binary.earlier], families[binary.later]
+    plain = np.isin(np.arange(count), parents)
+    plain[parents[later[parents] != families[binary.later]]] = False
+    np.maximum.at(options, families[copies.parents], families[copies.later])
+    ranks = _ranks(plain, options)
+    for _ in range(_CHILDREN_COMPARED):
+        ranks = _ranks(plain, ranks[later] * plain, ranks[earlier] * plain, options)
+    return ranks[families]
+
+
 def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tuple[Ints, list[int]]:
     """The place of each part, and where categories, other strings, fronts and contexts stop."""
     parts = np.union1d(rules.parents, root)
-    # Families that choose among the same options lie together, and so fill packets together.
-    copies, options = rules[rules.kinds == COPY], np.zeros(families.max() + 1, np.int64)
-    np.maximum.at(options, families[copies.parents], families[copies.later])
-    parts = parts[np.lexsort((families[parts], options[families[parts]]))]
+    parts = parts[np.argsort(families[parts], kind="stable")]
     contexts = parts[is_context(parts)]
     strings = parts[~is_context(parts)]
     places, stops = np.full(len(families) + 1, NOTHING), [LANES]
@@ -75,15 +101,15 @@ def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tup
 
 def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> tuple[Ints, Ints]:
     """The slot of each binary rule, and the table of chunks."""
-    slots, chunks = np.zeros(len(rules), np.int64), np.zeros((BINARY_KINDS, 4), np.int64)
+    slots, chunks = np.zeros(len(rules), np.int64), np.zeros((COPY, 4), np.int64)
     filled = 0
-    for kind in range(BINARY_KINDS):
+    for kind in range(COPY):
         chunks[kind, 0] = filled // LANES
         for extent in PHRASES, WORDS, PREDICTIONS:
             chosen = np.flatnonzero((rules.kinds == kind) & (extents == extent))
             parents, later = rules.parents[chosen], rules.later[chosen]
             # Slots with one later symbol are zero at the same times, so they share chunks.
-            groups = families[later] * len(families) + families[parents]
+            groups = families[later] * (families.max() + 1) + families[parents]
             keys = np.column_stack((groups, places[parents], places[later]))
             keys, inverse = np.unique(keys, axis=0, return_inverse=True)
             offsets, room = _spread(keys[:, 0])
@@ -93,36 +119,35 @@ def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> t
     return slots, chunks
 
 
+def _role(slots: Ints, places: Ints, count: int) -> Slots:
+    """Where `count` slots find their symbols, given the places for those in use."""
+    table = np.full(count, NOTHING)
+    table[slots] = places
+    gaps = np.diff(table.reshape(-1, LANES))
+    shapes = np.select([(gaps == 1).all(1), (gaps == 0).all(1)], [CONSECUTIVE, SAME], SCATTERED)
+    return Slots(table.astype(np.uint32), shapes.astype(np.uint8))
+
+
 def _programs(
-    rules: Rules,
-    corners: Rules,
-    operands: Steps,
-    places: Ints,
-    stops: list[int],
-    kin: Ints,
-    best: bool,
-) -> list[Steps]:
-    """The programs, in the order of their numbers. `kin[place]` is its family."""
+    rules: Rules, corners: Rules, places: Ints, stops: list[int], kin: Ints, best: bool
+) -> tuple[list[Steps], list[Steps]]:
+    """The programs for copies and for corners. `kin[place]` is its family."""
     categories, _, contexts, _ = stops
 
-    def by_source(steps: Steps) -> list[Steps]:
+    def by_source(targets: Ints, sources: Ints, weights: Floats) -> list[Steps]:
+        steps = Steps.at_once(places[targets], places[sources], weights)
         region = np.searchsorted((categories, contexts), steps.sources, side="right")
         return [steps[region == n] for n in range(3)]
 
     r = rules[rules.kinds == COPY]
-    lexical, *copies = by_source(Steps.at_once(places[r.parents], places[r.later], r.weights))
-    _, *down = by_source(
-        Steps.at_once(places[corners.later], places[corners.parents], corners.weights)
-    )
-    category_operands, *other_operands = by_source(operands)
+    lexical, *copies = by_source(r.parents, r.later, r.weights)
+    _, *down = by_source(corners.later, corners.parents, corners.weights)
+    within = lexical.targets < categories
     return [
-        closure(lexical[lexical.targets < categories], kin, best),
-        lexical[lexical.targets >= categories],
-        category_operands,
+        closure(lexical[within], kin, best),
+        lexical[~within],
         *(closure(steps, kin, best) for steps in copies),
-        *other_operands,
-        *(closure(steps, kin) for steps in down),
-    ]
+    ], [closure(steps, kin) for steps in down]
 
 
 def lay_out(
@@ -130,7 +155,9 @@ def lay_out(
 ) -> Placed:
     """Tables for `rules`, given z and the family of each part. With `best`, + is max."""
     category = find_categories(rules, len(totals))
-    category[::PARTS] = False
+    category[FRONT::PARTS] = False
+    families = _arrange(rules, families)
+    families[FRONT::PARTS] = families[BOTH::PARTS] + families.max() + 1
     places, stops = _place_parts(rules, root, families, category)
     completing = Rules.join([rules, front_rules(rules, totals)])
     everything = Rules.join([completing, gap_rules(rules)])
@@ -140,26 +167,22 @@ def lay_out(
     extents = np.where(category[binary.later], WORDS, PHRASES)
     extents[chosen >= len(completing)] = PREDICTIONS
     slots, chunks = _place_slots(binary, extents, families, places)
-    operands = stops[-1]
-    scratch = operands + int(chunks[-1, -1]) * LANES
-    roles = np.full((3, scratch - operands), NOTHING, np.uint32)
-    roles[PARENT, slots], roles[LATER, slots] = places[binary.parents], places[binary.later]
-    roles[EARLIER] = np.arange(operands, scratch)
+    operands, count = stops[-1], int(chunks[-1, -1]) * LANES
+    scratch = operands + count
     targets = places[everything.parents]
     targets[chosen] = operands + slots
 
     placed = np.flatnonzero(places[:-1])
-    kin = np.zeros(scratch, np.int64)
-    kin[places[placed]] = (
-        1 + np.unique(2 * families[placed] + category[placed], return_inverse=True)[1]
+    kin, placed_totals = np.zeros(scratch, np.int64), np.zeros(operands)
+    _, numbers = np.unique(2 * families[placed] + category[placed], return_inverse=True)
+    kin[places[placed]], placed_totals[places[placed]] = 1 + numbers, totals[placed]
+    copies, corners = _programs(
+        completing, corner_rules(everything, totals), places, stops, kin, best
     )
-    placed_totals = np.zeros(operands)
-    placed_totals[places[placed]] = totals[placed]
     feeding = Steps.at_once(targets[chosen], places[binary.earlier], binary.weights)
-    corners = corner_rules(everything, totals)
-    programs = assemble(
-        _programs(completing, corners, feeding, places, stops, kin, best), scratch, best
-    )
+    gap, context = binary.kinds >= INNER_RIGHT, is_context(binary.earlier)
+    feeds = [feeding[~gap & ~context], feeding[gap], feeding[context]]
+    programs = assemble([*copies, *feeds, *corners], scratch, best)
 
     lexicon = np.flatnonzero(rules.kinds == WORD)
     lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
@@ -170,8 +193,9 @@ def lay_out(
         int(places[root]),
         programs,
         chunks,
-        roles,
-        (np.diff(roles.reshape(3, -1, LANES).astype(np.int64)) == 1).all(axis=2),
+        _role(slots, places[binary.parents], count),
+        _role(np.arange(count), np.arange(operands, scratch), count),
+        _role(slots, places[binary.later], count),
         np.searchsorted(rules.later[lexicon], np.arange(words + 1)),
         places[rules.parents[lexicon]].astype(np.uint32),
         rules.weights[lexicon],

@@ -1,27 +1,19 @@
 """Scratch space for the kernels, which cannot allocate: it grows here when they overflow it."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+import sys
 
 import numpy as np
 
+from adjoin.engine.kernels.concat import Lines, Waiting
+from adjoin.engine.kernels.handles import Handle
 from adjoin.engine.kernels.items import Log, Workspace
-from adjoin.engine.kernels.joins import Operands
-from adjoin.engine.kernels.layout import Tables
-from adjoin.engine.kernels.packets import LANES, aligned
+from adjoin.engine.kernels.layout import CONCAT, PREDICTIONS, Tables
+from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Floats, aligned
 from adjoin.engine.kernels.sheets import FULL, PACKETS, ROWS, Sheet
 from adjoin.errors import LimitError
 
-R = TypeVar("R")
-
-_PACKET_BYTES = 8 * LANES
 _MOST_PACKETS = 2**31 - 1
-_PARENT, _LATER, _WANTED, _EARLIER = range(4)
-
-
-def size_of(arrays: Iterable[Any]) -> int:
-    """The bytes in the arrays."""
-    return sum(array.nbytes for array in arrays)
+_SHEETS = 5
 
 
 def require(needed: int, budget: int) -> None:
@@ -38,69 +30,81 @@ def _log(items: int, packets: int) -> Log:
     return Log(lines, np.empty(packets, np.int32), aligned(packets * LANES), np.ones(1, np.int64))
 
 
-NO_LOG = _log(1, 0)
+def _zeros(size: int) -> Floats:
+    array = aligned(size)
+    array[:] = 0.0
+    return array
 
 
 class Scratch:
     """The workspace of one thread."""
 
     def __init__(self, tables: Tables) -> None:
-        self._chunks = (tables.scratch - tables.operands) // LANES
-        self._wraps = tables.operands > tables.contexts
-        self._vector = aligned(tables.size)
-        self._vector[:] = 0.0
+        self._tables = tables
+        self.wraps = tables.operands > tables.contexts
+        self.loaded: object = None
+        """stands for the last column whose forward weights are in the sheet for them"""
+        self._forget()
+        self.cover(0, sys.maxsize)
+
+    def _forget(self) -> None:
         self._positions = 0
-        self._shapes = [[2, 0] for _ in range(4)]
-        self._log_shape = [64, 1024]
-        self.log = _log(*self._log_shape)
-        self._allocate(1, np.iinfo(np.int64).max)
+        self._shapes = np.array([[2, 0]] * _SHEETS)
+        """[sheet] -> room for rows, room for packets"""
+        self._log_shape = np.array([64, 1024])
 
     def _allocate(self, positions: int, budget: int) -> None:
-        side = positions if self._wraps else 1
-        for shape in self._shapes:
-            # A kernel that finds no room writes its run at the start, so one must always fit.
-            shape[PACKETS] = max(shape[PACKETS], positions)
-            require(shape[PACKETS], _MOST_PACKETS)
-        size = sum(
-            4 * side**2 + 12 * rows * self._chunks + _PACKET_BYTES * packets
-            for rows, packets in self._shapes
-        )
-        size += _PACKET_BYTES * self._log_shape[1]
-        if size > budget:
-            self._shapes, self._log_shape = [[2, 0] for _ in range(4)], [64, 1024]
-            require(size, budget)
-        self._positions, self.size = positions, size
-        self._sheets = [
+        side = positions if self.wraps else 1
+        chunks = int(self._tables.chunks[-1, -1]) * self.wraps
+        line = int(self._tables.chunks[CONCAT, PREDICTIONS])
+        # A kernel that finds no room writes its run at the start, so one must always fit.
+        self._shapes[:, PACKETS] = np.maximum(self._shapes[:, PACKETS], positions)
+        rows, packets = self._shapes.sum(axis=0).tolist()
+        packets += 2 * positions * line + int(self._log_shape[1])
+        size = PACKET_BYTES * packets + 12 * rows * chunks + 4 * _SHEETS * side**2
+        if size > budget or packets > _MOST_PACKETS:
+            self._forget()
+            self.cover(0, sys.maxsize)
+            require(size, min(budget, size - 1))
+        self._positions, self.size, self.loaded = positions, size, None
+        self._used = np.tile([1, 0, 0, 0, 0], (_SHEETS, 1))
+        sheets = [
             Sheet(
                 np.zeros((side, side), np.int32),
                 np.zeros((rows, 2), np.int32),
-                np.zeros((rows, self._chunks, 3), np.int32),
+                np.zeros((rows, chunks, 3), np.int32),
                 aligned(packets * LANES),
-                np.array([1, 0, 0, 0, 0]),
+                used,
             )
-            for rows, packets in self._shapes
+            for (rows, packets), used in zip(self._shapes, self._used, strict=True)
         ]
-        self.log = _log(*self._log_shape)
-        self.work = Workspace(
-            Operands(*self._sheets[:_EARLIER]), self._sheets[_EARLIER], self._vector
+        entries = positions * line + 1
+        lines = Lines(
+            _zeros(positions * line * LANES).reshape(positions, line * LANES),
+            _zeros(line * LANES),
+            np.zeros(line, bool),
+            _zeros(line * LANES),
+            Waiting(
+                np.zeros((positions, 4), np.int32),
+                np.zeros(entries, np.uint32),
+                aligned(entries * LANES),
+            ),
         )
+        fronts = aligned(positions * (self._tables.contexts - self._tables.fronts))
+        vectors = _zeros(self._tables.size), _zeros(self._tables.size)
+        log = _log(*self._log_shape)
+        self.handle = Handle(Workspace(self._tables, lines, log, fronts, *sheets, *vectors))
 
-    def attempt(self, job: Callable[[], R], words: int, budget: int) -> R:
-        """Run a kernel at a position, again with more room for as long as it overflows."""
-        if words >= self._positions:
-            self._allocate(max(32, words * 3 // 2), budget)
-        while True:
-            self.log.used[0] = 1
-            result = job()
-            overflowed = self.log.used[0] < 0
-            if overflowed:
-                self._log_shape = [2 * size for size in self._log_shape]
-            for sheet, shape in zip(self._sheets, self._shapes, strict=True):
-                if full := sheet.used[FULL]:
-                    overflowed, sheet.used[FULL] = True, 0
-                    for what in ROWS, PACKETS:
-                        if full >> what & 1:
-                            shape[what] = max(2 * shape[what], 1024 if what == PACKETS else 16)
-            if not overflowed:
-                return result
-            self._allocate(self._positions, budget)
+    def cover(self, position: int, budget: int) -> None:
+        """Make ready for a column at `position`."""
+        if position >= self._positions:
+            self._allocate(max(32, position * 3 // 2), budget)
+
+    def grow(self, budget: int) -> None:
+        """Make more room wherever the last kernel ran out of it."""
+        if self.handle.value.log.used[0] < 0:
+            self._log_shape *= 2
+        for what, least in (ROWS, 16), (PACKETS, 1024):
+            short = self._used[:, FULL] >> what & 1 == 1
+            self._shapes[short, what] = np.maximum(2 * self._shapes[short, what], least)
+        self._allocate(self._positions, budget)

@@ -2,48 +2,52 @@
 
 import numpy as np
 
+from adjoin.engine.kernels.concat import concat, drain, wait
+from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.items import (
-    Log,
     Place,
     Workspace,
     collect,
     deal,
+    first_front,
+    kinds,
+    overflowed,
     record,
     sift,
     sift_contexts,
-    symbols_of,
 )
-from adjoin.engine.kernels.jit import inlined, kernel
-from adjoin.engine.kernels.joins import BEST, INSIDE
+from adjoin.engine.kernels.jit import inlined, kernel, routine
+from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
-    CATEGORY_OPERANDS,
-    CONTEXT,
+    BEST,
+    CONCAT,
     CONTEXT_COPIES,
+    CONTEXT_OPERANDS,
     COPIES,
-    EARLIER,
+    FORWARD,
     FROM_CATEGORIES,
-    LATER,
-    OPERANDS,
-    PARENT,
+    FRONT_HI,
+    FRONT_LO,
+    GAP_OPERANDS,
+    INNER_LEFT,
+    INNER_RIGHT,
+    INSIDE,
+    NEST,
+    OUTER_LEFT,
+    OUTER_RIGHT,
+    PAIR,
     PHRASES,
+    PLUG,
     PREDICTIONS,
-    STRING,
+    STRING_OPERANDS,
     UNIT,
     WITHIN_CATEGORIES,
     WORDS,
     Tables,
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, exceeds, load, pointer_to, store
-from adjoin.engine.kernels.programs import run, wipe
-from adjoin.engine.kernels.schedule import (
-    ZERO,
-    join_context,
-    join_gaps,
-    join_row,
-    join_string,
-    last_row,
-)
-from adjoin.engine.kernels.sheets import FORWARD, FRONT_HI, FRONT_LO, FRONTS, ROWS, clear, row_of
+from adjoin.engine.kernels.programs import follow, run, wipe
+from adjoin.engine.kernels.sheets import ROWS, Sheet, clear, row_of
 
 
 @inlined
@@ -57,104 +61,134 @@ def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> Non
 
 
 @kernel
-def weigh(tables: Tables, forward: Floats, word: int, x: Floats) -> tuple[float, float]:
+def weigh(handle: Handle[Workspace], directory: Ints, word: int) -> tuple[float, float]:
     """Pr(word | prefix), and the probability that a category which can yield it comes next."""
+    tables, x = content(handle).tables, content(handle).x
+    forward = pointer_to(directory[-1, FORWARD], np.float64)
     _scan(tables, word, np.float64(1.0), x, np.False_)
     whole = syntactic = 0.0
-    for symbol in range(tables.fronts):
-        if x[symbol] > 0.0:
+    for at in range(0, tables.fronts, LANES):
+        for symbol in range(at, at + LANES if exceeds(load(x, at), 0.0) else 0):
             whole += forward[symbol] * x[symbol]
-            syntactic += forward[symbol] * (
-                tables.totals[symbol] if symbol < tables.categories else x[symbol]
-            )
+            category = symbol < tables.categories and x[symbol] > 0.0
+            syntactic += forward[symbol] * (tables.totals[symbol] if category else x[symbol])
     return whole, syntactic
 
 
 @inlined
-def _offer(
-    tables: Tables, work: Workspace, log: Log, sort: int, extent: int, place: Place, best: bool
-) -> None:
-    """Hand a finished item to the rules that can use it, now or in later columns."""
-    x = work.vector
-    run(tables.programs, OPERANDS + sort, x, best)
-    deal(tables, EARLIER, sort, PREDICTIONS, x, work.earlier, place)
-    i, k, _ = place
-    deal(tables, LATER, sort, extent, x, work.sheets.later, (i if k else ZERO, k, ZERO))
-    start, stop = symbols_of(tables, sort)
-    record(log, place, x, start, stop)
+def _offer(tables: Tables, chunks: tuple[int, int], x: Floats, fresh: Sheet, place: Place) -> None:
+    """Move an item's earlier operands out of x, for later columns to use."""
+    deal(tables.earlier, chunks, x, fresh, place)
+    wipe(x, tables.operands + chunks[0] * LANES, tables.operands + chunks[1] * LANES)
+
+
+@routine
+def _offer_to_gaps(handle: Handle[Workspace], i: int, best: bool) -> None:
+    tables, x, fresh = content(handle).tables, content(handle).x, content(handle).fresh
+    run(tables.programs, GAP_OPERANDS, x, best)
+    _offer(tables, kinds(tables, INNER_RIGHT, PLUG), x, fresh, (i, ZERO, ZERO))
 
 
 @inlined
-def _note_fronts(tables: Tables, directory: Ints, i: int, j: int, x: Floats) -> None:
-    """Keep the weights of the left sides that span (i, j); i only ever falls."""
-    fronts = pointer_to(directory[j, FRONTS], np.float64)
-    count = tables.contexts - tables.fronts
+def _note_fronts(work: Workspace, line: Ints, i: int) -> None:
+    """Keep the weights of the left sides that span from i to the new word; i only ever falls."""
+    count = work.tables.contexts - work.tables.fronts
     for at in range(0, count, LANES):
-        weights = load(x, tables.fronts + at)
+        weights = load(work.x, work.tables.fronts + at)
+        store(work.fronts, i * count + at, weights)
         if exceeds(weights, 0.0):
-            store(fronts, i * count + at, weights)
-            directory[j, FRONT_LO] = i
-            directory[j, FRONT_HI] = max(directory[j, FRONT_HI], i + 1)
+            line[FRONT_LO], line[FRONT_HI] = i, max(line[FRONT_HI], i + 1)
+
+
+@routine
+def _complete_contexts(
+    handle: Handle[Workspace], directory: Ints, mode: int, p: int, logged: bool
+) -> None:
+    """Finish the contexts whose right sides start at p, from the narrowest left side outwards."""
+    work, best = content(handle), mode == BEST
+    tables, fresh, x = work.tables, work.fresh, work.x
+    on = Joining(tables, directory, work.parent, work.later, work.wanted, x, x)
+    clear(on.later, ZERO)
+    join_item(mode, on, OUTER_RIGHT, p, OWN_ROW)
+    for k in range(1, p + 1):
+        if directory[k, FRONT_HI] == 0:
+            continue
+        join_item(mode, on, PAIR, k, (k, p))
+        join_rows(mode, on, INNER_LEFT, k, (k, p))
+        if row_of(on.parent, k, p) == 0:
+            continue
+        for i in range(directory[k, FRONT_HI] - 1, directory[k, FRONT_LO] - 1, -1):
+            wipe(x, tables.contexts, tables.operands)
+            chunks = kinds(tables, OUTER_LEFT, INNER_LEFT)
+            if not collect(tables.parent, chunks, on.parent, (i, k, p), x, best):
+                continue
+            follow(tables.programs, CONTEXT_COPIES, x, best)
+            if not sift_contexts(tables, directory, i, k, x):
+                continue
+            if logged:
+                record(work.log, (i, k, p), x, tables.contexts, tables.operands)
+            follow(tables.programs, CONTEXT_OPERANDS, x, best)
+            _offer(tables, kinds(tables, OUTER_RIGHT, NEST), x, fresh, (i, k, p))
+            deal(tables.later, kinds(tables, NEST, PLUG), x, on.later, (i, k, ZERO))
+            join_item(mode, on, OUTER_LEFT, i, (k, p))
+    if on.later.used[ROWS] > 1:
+        join_gaps(mode, on, p)
 
 
 @kernel
 def complete(
-    tables: Tables,
-    work: Workspace,
-    log: Log,
+    handle: Handle[Workspace],
     directory: Ints,
     word: int,
     scale: float,
     beam: float,
     best: bool,
-) -> float:
-    """Fill `work.earlier` and the fronts of the last column j, and give root(0, j).
+    logged: bool,
+) -> tuple[bool, float]:
+    """Finish the items of the last column j. Gives whether there was room, and root(0, j).
 
     The word's weight is multiplied by `scale`. A string X(i, j) is dropped if its share of the
     prefix, forward[X](i) * X(i, j), is at most `beam`; at 0 that changes no result.
     """
-    j = len(directory) - 1
-    mode = BEST if best else INSIDE
-    x, sheets, programs = work.vector, work.sheets, tables.programs
-    clear(sheets.parent, j)
-    clear(work.earlier, j + 1)
-    wipe(x, ZERO, tables.scratch)
-    x[UNIT] = 1.0
-    run(programs, CATEGORY_OPERANDS, x, best)
-    deal(tables, EARLIER, STRING, PREDICTIONS, x, work.earlier, (j, ZERO, ZERO))
-    sentence = 0.0
+    work, j, mode = content(handle), len(directory) - 1, BEST if best else INSIDE
+    tables, lines, x = work.tables, work.lines, work.x
+    programs = tables.programs
+    work.log.used[0] = 1
+    clear(work.parent, j)
+    clear(work.fresh, j + 1)
+    wipe(x, tables.operands, tables.scratch)
+    opening = first_front(directory)
+    sentence, filled = 0.0, ZERO
     for p in range(j - 1, -1, -1):
-        if p == j - 1:
+        place, extent = (p, ZERO, ZERO), WORDS if p == j - 1 else PHRASES
+        if extent == WORDS:
             _scan(tables, word, scale, x, best)
             run(programs, FROM_CATEGORIES, x, best)
-            run(programs, CATEGORY_OPERANDS, x, best)
         else:
             wipe(x, ZERO, tables.contexts)
-        clear(sheets.later, ZERO + 1)
-        if p == j - 1 or collect(tables, PARENT, STRING, sheets.parent, (p, ZERO, ZERO), x, best):
+        found = drain(tables.parent, lines.parents[p], tables.chunks[CONCAT, WORDS], x, best)
+        found |= collect(tables.parent, kinds(tables, PLUG, PLUG), work.parent, place, x, best)
+        if found or extent == WORDS:
             run(programs, COPIES, x, best)
             forward = pointer_to(directory[p, FORWARD], np.float64)
             sift(x, tables.categories, tables.contexts, forward, ZERO, beam)
-            _note_fronts(tables, directory, p, j, x)
-            if p == 0:
-                sentence = x[tables.root]
-            extent = WORDS if p == j - 1 else PHRASES
-            _offer(tables, work, log, STRING, extent, (p, ZERO, ZERO), best)
-            join_string(mode, tables, sheets, directory, p)
-        string_rows = sheets.later.used[ROWS]
-        for k in range(1, last_row(tables, p) + 1):
-            if directory[k, FRONT_HI] == 0:
-                continue
-            join_row(mode, tables, sheets, directory, k, p)
-            if row_of(sheets.parent, k, p) == 0:
-                continue
-            for i in range(directory[k, FRONT_HI] - 1, directory[k, FRONT_LO] - 1, -1):
-                wipe(x, tables.contexts, tables.operands)
-                if collect(tables, PARENT, CONTEXT, sheets.parent, (i, k, p), x, best):
-                    run(programs, CONTEXT_COPIES, x, best)
-                    if sift_contexts(tables, directory, i, k, x):
-                        _offer(tables, work, log, CONTEXT, WORDS, (i, k, p), best)
-                        join_context(mode, tables, sheets, directory, i, k, p)
-        if sheets.later.used[ROWS] > string_rows:
-            join_gaps(mode, tables, sheets, directory, p)
-    return sentence
+            if logged:
+                record(work.log, place, x, ZERO, tables.contexts)
+            run(programs, STRING_OPERANDS, x, best)
+            filled = wait(tables.chunks, tables.operands, x, lines.waiting, p, filled)
+            _offer(tables, kinds(tables, OUTER_LEFT, PAIR), x, work.fresh, place)
+            if p >= opening:
+                _offer_to_gaps(handle, p, best)
+            concat(mode, tables, lines, directory, p, extent, x)
+        else:
+            for field in range(PREDICTIONS + 1):
+                lines.waiting.spans[p, field] = filled
+        _note_fronts(work, directory[j], p)
+        if p >= opening:
+            _complete_contexts(handle, directory, mode, p, logged)
+        sentence = x[tables.root]
+    if first_front(directory) <= j:
+        wipe(x, ZERO, tables.contexts)
+        x[UNIT] = 1.0
+        _offer_to_gaps(handle, j, best)
+    return not overflowed(work), sentence

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.engine.kernels.concat import Lines
 from adjoin.engine.kernels.jit import inlined, routine
-from adjoin.engine.kernels.joins import Operands
-from adjoin.engine.kernels.layout import BINARY_KINDS, EARLIER, SORTS, STRING, Tables
+from adjoin.engine.kernels.layout import FRONT_HI, FRONTS, PREDICTIONS, Slots, Tables
 from adjoin.engine.kernels.packets import (
     LANES,
     Floats,
@@ -14,14 +14,12 @@ from adjoin.engine.kernels.packets import (
     exceeds,
     keep_above,
     load,
-    pick,
     pointer_to,
-    splat,
     store,
     times,
 )
-from adjoin.engine.kernels.programs import accumulate
-from adjoin.engine.kernels.sheets import FRONTS, Sheet, cell, reserve, row_of
+from adjoin.engine.kernels.sheets import FULL, Sheet, cell, reserve, row_of
+from adjoin.engine.kernels.slots import add_chunk, read_chunk
 
 Place = tuple[int, int, int]
 """Where an item lies in a sheet: i, and its row (k, l)."""
@@ -40,79 +38,71 @@ class Log(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The scratch space of one thread."""
+    """The tables, and the scratch space of one thread."""
 
-    sheets: Operands
-    earlier: Sheet
-    """the earlier operands that the new column offers to the columns after it"""
-    vector: Floats
+    tables: Tables
+    lines: Lines
+    log: Log
+    fronts: Floats
+    """[i, front] for the new column"""
+    parent: Sheet
+    later: Sheet
+    wanted: Sheet
+    fresh: Sheet
+    """what the new column will keep: earlier operands, and then forward weights"""
+    forward: Sheet
+    """the forward weights of all the columns"""
+    x: Floats
+    y: Floats
 
 
 @inlined
-def symbols_of(tables: Tables, sort: int) -> tuple[int, int]:
-    """Where the symbols of a sort start and stop in the vector."""
-    return (0, tables.contexts) if sort == STRING else (tables.contexts, tables.operands)
+def kinds(tables: Tables, first: int, last: int) -> tuple[int, int]:
+    """Where the chunks of these kinds of rule, and of those between them, start and stop."""
+    return tables.chunks[first, 0], tables.chunks[last, PREDICTIONS]
 
 
 @inlined
-def chunks_of(tables: Tables, kind: int, extent: int) -> tuple[int, int]:
-    """Where the chunks of a kind of rule start and stop."""
-    return tables.chunks[kind, 0], tables.chunks[kind, extent]
+def overflowed(work: Workspace) -> bool:
+    """Whether anything ran out of room, which voids the results."""
+    full = work.parent.used[FULL] | work.later.used[FULL] | work.wanted.used[FULL]
+    return bool(full | work.fresh.used[FULL] | work.forward.used[FULL]) or work.log.used[0] < 0
 
 
-@routine
+@inlined
+def first_front(directory: Ints) -> int:
+    """The first column in which a left side ends. No context ends before it."""
+    for k in range(1, len(directory)):
+        if directory[k, FRONT_HI]:
+            return k
+    return len(directory)
+
+
+@inlined
 def collect(
-    tables: Tables, role: int, sort: int, sheet: Sheet, place: Place, x: Floats, best: bool
+    slots: Slots, chunks: tuple[int, int], sheet: Sheet, place: Place, x: Floats, best: bool
 ) -> bool:
-    """x[the slot's symbol in this role] += the item's weight in each slot. False if it has none."""
+    """x[the symbol of each slot] += the item's weight in that slot. False if it has none."""
     i, k, l = place
-    row = row_of(sheet, k, l)
-    places, adjacent = tables.places[role], tables.adjacent[role]
-    found = False
-    for kind in range(BINARY_KINDS):
-        if row == 0 or SORTS[role, kind] != sort:
-            continue
-        for chunk in range(tables.chunks[kind, 0], tables.chunks[kind, -1]):
-            base, lo, hi = cell(sheet, row, chunk)
-            if not lo <= i < hi:
-                continue
-            at, slot = (base + i) * LANES, np.uint64(chunk * LANES)
-            weights = load(sheet.values, at)
-            if not exceeds(weights, 0.0):
-                continue
-            found = True
-            if adjacent[np.uint64(chunk)]:
-                store(x, places[slot], accumulate(best, load(x, places[slot]), weights, splat(1.0)))
-                continue
-            for lane in range(LANES):
-                to, weight = places[slot + np.uint64(lane)], sheet.values[np.uint64(at + lane)]
-                x[to] = max(x[to], weight) if best else x[to] + weight
+    row, found = row_of(sheet, k, l), False
+    for chunk in range(chunks[0], chunks[1] if row else 0):
+        base, lo, hi = cell(sheet, row, chunk)
+        if lo <= i < hi:
+            weights = load(sheet.values, (base + i) * LANES)
+            if exceeds(weights, 0.0):
+                add_chunk(slots, chunk, weights, x, best)
+                found = True
     return found
 
 
-@routine
-def deal(
-    tables: Tables, role: int, sort: int, extent: int, x: Floats, sheet: Sheet, place: Place
-) -> None:
-    """The item's weight in each slot := x[the slot's symbol in this role].
-
-    Earlier operands are taken out of x, which leaves their space ready for the next item.
-    """
+@inlined
+def deal(slots: Slots, chunks: tuple[int, int], x: Floats, sheet: Sheet, place: Place) -> None:
+    """The item's weight in each slot := x[the symbol of that slot]."""
     i, k, l = place
-    places, adjacent = tables.places[role], tables.adjacent[role]
-    for kind in range(BINARY_KINDS):
-        if SORTS[role, kind] != sort:
-            continue
-        for chunk in range(*chunks_of(tables, kind, extent)):
-            first = places[np.uint64(chunk * LANES)]
-            if adjacent[np.uint64(chunk)]:
-                weights = load(x, first)
-            else:
-                weights = pick(x, places, chunk * LANES)
-            if exceeds(weights, 0.0):
-                store(sheet.values, (reserve(sheet, k, l, chunk, i, i + 1) + i) * LANES, weights)
-                if role == EARLIER:
-                    store(x, first, splat(0.0))
+    for chunk in range(*chunks):
+        weights = read_chunk(slots, chunk, x)
+        if exceeds(weights, 0.0):
+            store(sheet.values, (reserve(sheet, k, l, chunk, i, i + 1) + i) * LANES, weights)
 
 
 @inlined
@@ -140,9 +130,9 @@ def sift_contexts(tables: Tables, directory: Ints, i: int, k: int, x: Floats) ->
 
 @routine
 def record(log: Log, place: Place, x: Floats, start: int, stop: int) -> None:
-    """Add an item to the log, unless the log has no room at all and so is not wanted."""
+    """Add an item to the log."""
     n = log.used[0]
-    if len(log.places) == 0 or n < 0:
+    if n < 0:
         return
     filled = log.items[n - 1, 3]
     if n == len(log.items) or filled + (stop - start) // LANES > len(log.places):

@@ -1,76 +1,78 @@
-"""The binary rules, each written once for every pass.
+"""The rules that wrap, each written once for every mode.
 
-A rule ties three operands together: parent, earlier and later. Which one it adds to is the mode:
-
-    INSIDE, BEST   parent += earlier * later            (BEST takes max for +)
-    PREDICT        wanted += parent * earlier           parent holds forward weights
-    OUTSIDE        wanted += parent * earlier, and the gradient of earlier += parent * later
-
-`wanted` has the shape of `later`. Both hold the items of one position p: the string that starts
-at p, in row (0, 0) with i = 0, and the contexts (i, k) whose right side starts at p, in row (k, 0).
+`later` and `wanted` hold the contexts (i, k) of one position p, at which their right sides start,
+in row (k, 0). In PREDICT and OUTSIDE, `wanted` and `y` get what the later items are owed.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.jit import inlined, routine
-from adjoin.engine.kernels.layout import INNER_RIGHT
+from adjoin.engine.kernels.jit import inlined
+from adjoin.engine.kernels.layout import (
+    BEST,
+    EARLIER_GRADIENT,
+    EARLIER_RUNS,
+    FRONT_HI,
+    FRONT_LO,
+    INNER_RIGHT,
+    NEST,
+    OUTSIDE,
+    PLUG,
+    PREDICT,
+    PREDICTIONS,
+    WORDS,
+    Tables,
+)
 from adjoin.engine.kernels.packets import (
     LANES,
     Floats,
     Ints,
     Packet,
     add_product,
+    exceeds,
     load,
-    max_product,
     pointer_to,
     splat,
     store,
 )
-from adjoin.engine.kernels.sheets import (
-    EARLIER_RUNS,
-    FRONT_HI,
-    FRONT_LO,
-    GRADIENT,
-    Sheet,
-    cell,
-    reserve,
-    row_of,
-    run_at,
-    stored,
-)
+from adjoin.engine.kernels.programs import accumulate
+from adjoin.engine.kernels.sheets import Sheet, cell, reserve, row_of, run_at, stored
+from adjoin.engine.kernels.slots import add_chunk, read_chunk
 
-INSIDE, BEST, PREDICT, OUTSIDE = np.arange(4)
+ZERO = np.int64(0)
+OWN_ROW = (ZERO, ZERO)
+"""In place of the parent's row, when that is the row of the earlier item."""
 
 
-class Operands(NamedTuple):
-    """The sheets that a join reads and writes."""
+class Joining(NamedTuple):
+    """What the joins read and write."""
 
+    tables: Tables
+    directory: Ints
     parent: Sheet
     later: Sheet
     wanted: Sheet
+    x: Floats
+    """the inside weights of the string and the context in hand"""
+    y: Floats
+    """their forward or outside weights"""
 
 
 @inlined
 def _add_run(best: bool, into: Any, to: int, run: Any, at: int, n: int, factor: Packet) -> None:
     """into[to + i] += run[at + i] * factor, for n packets."""
     to, at = to * LANES, at * LANES
-    if best:
-        for i in range(0, n * LANES, LANES):
-            store(into, to + i, max_product(load(into, to + i), load(run, at + i), factor))
-    else:
-        for i in range(0, n * LANES, LANES):
-            store(into, to + i, add_product(load(into, to + i), load(run, at + i), factor))
+    for i in range(0, n * LANES, LANES):
+        store(into, to + i, accumulate(best, load(into, to + i), load(run, at + i), factor))
 
 
 @inlined
-def _add_dot(into: Any, to: int, a: Floats, at_a: int, b: Any, at_b: int, n: int) -> None:
-    """into[to] += the sum of a[at_a + i] * b[at_b + i] over n packets."""
-    total = load(into, to * LANES)
+def _add_dot(total: Packet, a: Floats, at_a: int, b: Any, at_b: int, n: int) -> Packet:
+    """total + the sum of a[at_a + i] * b[at_b + i] over n packets."""
     for i in range(n):
         total = add_product(total, load(a, (at_a + i) * LANES), load(b, (at_b + i) * LANES))
-    store(into, to * LANES, total)
+    return total
 
 
 @inlined
@@ -80,95 +82,94 @@ def _clip(directory: Ints, k: int, lo: int, hi: int) -> tuple[int, int]:
     return max(lo, line[FRONT_LO]), min(hi, line[FRONT_HI])
 
 
-@routine
-def join_earlier_starts(
-    mode: int,
-    sheets: Operands,
-    directory: Ints,
-    chunks: tuple[int, int],
-    column: int,
-    row: tuple[int, int],
-    item: tuple[int, int],
-) -> None:
-    """CONCAT, OUTER_RIGHT, PAIR and OUTER_LEFT, where the parent starts with the earlier item.
+@inlined
+def _chunks(mode: int, tables: Tables, kind: int) -> range:
+    stop = tables.chunks[kind, PREDICTIONS if mode == PREDICT else WORDS]
+    return range(tables.chunks[kind, 0], stop)
 
-    Joins the later `item` (i, k) with all the earlier items of `column`. The parent lies in `row`,
-    or, if that is (0, 0), in the row of the earlier item.
+
+@inlined
+def join_item(mode: int, on: Joining, kind: int, column: int, row: tuple[int, int]) -> None:
+    """PAIR, OUTER_LEFT or OUTER_RIGHT, in which the parent starts where the earlier item does.
+
+    Joins the later item in hand with every earlier item of `column`. The parents lie in `row`.
     """
-    parent, later, wanted = sheets
-    earlier = stored(directory, column, EARLIER_RUNS)
-    item_i, item_k = item
-    later_row = row_of(later, item_k, np.int64(0))
-    for chunk in range(*chunks):
-        factor = splat(0.0)
+    parent, earlier = on.parent, stored(on.directory, column, EARLIER_RUNS)
+    gradient = pointer_to(on.directory[column, EARLIER_GRADIENT], np.float64)
+    for chunk in _chunks(mode, on.tables, kind):
+        if earlier.starts[chunk] == earlier.starts[chunk + 1]:
+            continue
+        later = wanted = splat(0.0)
         if mode != PREDICT:
-            base, lo, hi = cell(later, later_row, chunk)
-            if not lo <= item_i < hi:
+            later = read_chunk(on.tables.later, chunk, on.x)
+            if not exceeds(later, 0.0):
                 continue
-            factor = load(later.values, (base + item_i) * LANES)
         for n in range(earlier.starts[chunk], earlier.starts[chunk + 1]):
-            k, l, source, lo, hi = run_at(earlier, n)
+            k, l, at, lo, hi = run_at(earlier, n)
             k, l = k + row[0], l + row[1]
             if mode <= BEST:
-                lo, hi = _clip(directory, k, lo, hi)
+                lo, hi = _clip(on.directory, k, lo, hi)
                 if lo < hi:
                     to = reserve(parent, k, l, chunk, lo, hi) + lo
-                    best = mode == BEST
-                    _add_run(best, parent.values, to, earlier.values, source + lo, hi - lo, factor)
+                    _add_run(
+                        mode == BEST, parent.values, to, earlier.values, at + lo, hi - lo, later
+                    )
                 continue
             base, parent_lo, parent_hi = cell(parent, row_of(parent, k, l), chunk)
             lo, hi = max(lo, parent_lo), min(hi, parent_hi)
-            if lo < hi:
-                to = reserve(wanted, item_k, np.int64(0), chunk, item_i, item_i + 1) + item_i
-                at = base + lo
-                _add_dot(wanted.values, to, parent.values, at, earlier.values, source + lo, hi - lo)
-                if mode == OUTSIDE:
-                    gradient = pointer_to(directory[column, GRADIENT], np.float64)
-                    _add_run(np.False_, gradient, source + lo, parent.values, at, hi - lo, factor)
+            wanted = _add_dot(wanted, parent.values, base + lo, earlier.values, at + lo, hi - lo)
+            if mode == OUTSIDE:
+                _add_run(np.False_, gradient, at + lo, parent.values, base + lo, hi - lo, later)
+        if mode > BEST:
+            add_chunk(on.tables.later, chunk, wanted, on.y, np.False_)
 
 
-@routine
-def join_later_starts(
-    mode: int,
-    sheets: Operands,
-    directory: Ints,
-    chunks: tuple[int, int],
-    column: int,
-    row: tuple[int, int],
-    kind: int,
-) -> None:
-    """PLUG, NEST, INNER_LEFT and INNER_RIGHT, where the parent starts with the later context.
+@inlined
+def join_rows(mode: int, on: Joining, kind: int, column: int, row: tuple[int, int]) -> None:
+    """PLUG, NEST, INNER_LEFT or INNER_RIGHT, in which the parent starts where the later item does.
 
-    Joins each earlier item of `column`, which starts at some m, with the later row m. The parent
-    lies in `row`, or, if that is (0, 0), in the row of the earlier item. INNER_RIGHT differs: its
-    later row is k = `row[0]` and its parent lies in row (k, m).
+    Joins each earlier item of `column`, which starts at some m, with the later row m. The parents
+    lie in `row`. INNER_RIGHT differs: its later row is k = `row[0]`, and its parents lie in (k, m).
     """
-    parent, later, wanted = sheets
-    earlier = stored(directory, column, EARLIER_RUNS)
-    for chunk in range(*chunks):
+    parent, later, wanted = on.parent, on.later, on.wanted
+    earlier = stored(on.directory, column, EARLIER_RUNS)
+    gradient = pointer_to(on.directory[column, EARLIER_GRADIENT], np.float64)
+    for chunk in _chunks(mode, on.tables, kind):
         for n in range(earlier.starts[chunk], earlier.starts[chunk + 1]):
             k, l, source, first, stop = run_at(earlier, n)
             k, l = k + row[0], l + row[1]
             for m in range(max(first, k if kind == INNER_RIGHT else 1), stop):
                 later_k, l = (k, m) if kind == INNER_RIGHT else (m, l)
                 factor = load(earlier.values, (source + m) * LANES)
-                at, lo, hi = cell(later, row_of(later, later_k, np.int64(0)), chunk)
+                at, lo, hi = cell(later, row_of(later, later_k, ZERO), chunk)
                 if mode <= BEST:
-                    lo, hi = _clip(directory, k, lo, hi)
+                    lo, hi = _clip(on.directory, k, lo, hi)
                     if lo < hi:
                         to = reserve(parent, k, l, chunk, lo, hi) + lo
                         best = mode == BEST
                         _add_run(best, parent.values, to, later.values, at + lo, hi - lo, factor)
                     continue
                 if mode == PREDICT:
-                    lo, hi = _clip(directory, later_k, np.int64(0), later_k)
+                    lo, hi = _clip(on.directory, later_k, ZERO, later_k)
                 base, parent_lo, parent_hi = cell(parent, row_of(parent, k, l), chunk)
                 lo, hi = max(lo, parent_lo), min(hi, parent_hi)
-                if lo < hi:
-                    to = reserve(wanted, later_k, np.int64(0), chunk, lo, hi) + lo
-                    base, count = base + lo, hi - lo
-                    _add_run(np.False_, wanted.values, to, parent.values, base, count, factor)
-                    if mode == OUTSIDE:
-                        gradient = pointer_to(directory[column, GRADIENT], np.float64)
-                        at += lo
-                        _add_dot(gradient, source + m, parent.values, base, later.values, at, count)
+                if lo >= hi:
+                    continue
+                to = reserve(wanted, later_k, ZERO, chunk, lo, hi) + lo
+                _add_run(np.False_, wanted.values, to, parent.values, base + lo, hi - lo, factor)
+                if mode == OUTSIDE:
+                    total = load(gradient, (source + m) * LANES)
+                    total = _add_dot(
+                        total, parent.values, base + lo, later.values, at + lo, hi - lo
+                    )
+                    store(gradient, (source + m) * LANES, total)
+
+
+@inlined
+def join_gaps(mode: int, on: Joining, p: int) -> None:
+    """The strings and contexts that end at p go into the gaps that end there."""
+    for kind in (PLUG, NEST):
+        join_rows(mode, on, kind, p, OWN_ROW)
+    for k in range(1, p):
+        if on.directory[k, FRONT_HI]:
+            join_rows(mode, on, INNER_RIGHT, p, (k, ZERO))

@@ -15,52 +15,63 @@ from adjoin.engine.kernels.programs import Programs
 
 # These are NumPy integers because Numba compiles a routine afresh for each Python constant.
 
-STRING, CONTEXT = np.arange(2)
-"""The sorts of symbol."""
-
-CONCAT, PLUG, PAIR, OUTER_LEFT, INNER_LEFT, INNER_RIGHT, NEST, OUTER_RIGHT, COPY, WORD = np.arange(
-    10
-)
+CONCAT, OUTER_LEFT, PAIR, OUTER_RIGHT, NEST, INNER_RIGHT, INNER_LEFT, PLUG = np.arange(8)
+COPY, WORD = np.arange(8, 10)
 """The kinds of rule, with A, B and X for strings and U, V and W for contexts:
 
 CONCAT       X(i,j)     += A(i,m)     B(m,j)
-PLUG         X(i,j)     += A(k,l)     V(i,k,l,j)     A may be UNIT, which closes the gap
-PAIR         W(i,k,l,j) += A(i,k)     B(l,j)
 OUTER_LEFT   W(i,k,l,j) += A(i,m)     V(m,k,l,j)
-INNER_LEFT   W(i,k,l,j) += A(m,k)     V(i,m,l,j)
-INNER_RIGHT  W(i,k,l,j) += A(l,m)     V(i,k,m,j)
-NEST         W(i,k,l,j) += U(a,k,l,b) V(i,a,b,j)
+PAIR         W(i,k,l,j) += A(i,k)     B(l,j)
 OUTER_RIGHT  W(i,k,l,j) += V(i,k,l,m) A(m,j)
+NEST         W(i,k,l,j) += U(a,k,l,b) V(i,a,b,j)
+INNER_RIGHT  W(i,k,l,j) += A(l,m)     V(i,k,m,j)
+INNER_LEFT   W(i,k,l,j) += A(m,k)     V(i,m,l,j)
+PLUG         X(i,j)     += A(k,l)     V(i,k,l,j)     A may be UNIT, which closes the gap
+
+In this order, the kinds that have one sort of symbol in one role are neighbours.
 """
 
-BINARY_KINDS = 8
+INSIDE, BEST, PREDICT, OUTSIDE = np.arange(4)
+"""The modes. A binary rule ties three operands together, and the mode says which it adds to:
 
-PARENT, EARLIER, LATER = np.arange(3)
-"""The roles in a binary rule."""
-
-SORTS = np.array([[0, 0, 1, 1, 1, 1, 1, 1], [0, 0, 0, 0, 0, 0, 1, 1], [0, 1, 0, 1, 1, 1, 1, 0]])
-"""[role, kind] -> sort"""
+INSIDE, BEST   parent += earlier * later      BEST takes max for +
+PREDICT        later += parent * earlier      parent and later are forward weights
+OUTSIDE        the same for outside weights, and also earlier += parent * later
+"""
 
 PHRASES, WORDS, PREDICTIONS = np.arange(1, 4)
 """How many of a kind's slots matter: those whose later symbol can span several words, then also
 those where it is a category, then also those that serve prediction alone."""
 
-(
-    WITHIN_CATEGORIES,
-    FROM_CATEGORIES,
-    CATEGORY_OPERANDS,
-    COPIES,
-    CONTEXT_COPIES,
-    OPERANDS,
-    CONTEXT_OPERANDS,
-    LEFT_CORNERS,
-    CONTEXT_CORNERS,
-) = np.arange(9)
-"""The programs. A *category* is a symbol that always yields exactly one word. Each CONTEXT
-program follows its twin for strings, so `COPIES + sort` picks the right one."""
+WITHIN_CATEGORIES, FROM_CATEGORIES, COPIES, CONTEXT_COPIES = np.arange(4)
+"""The programs that apply copy rules. A *category* is a symbol that always yields one word."""
+
+STRING_OPERANDS, GAP_OPERANDS, CONTEXT_OPERANDS = np.arange(4, 7)
+"""The programs that sum earlier symbols into slots. Gaps matter only once a front has been read."""
+
+LEFT_CORNERS, CONTEXT_CORNERS = np.arange(7, 9)
+"""The programs that pass forward weights down to first children."""
 
 NOTHING, UNIT = 0, 1
 """Two string symbols: one pads chunks and is always zero, the other is 1 on empty spans."""
+
+
+SCATTERED, CONSECUTIVE, SAME = range(3)
+"""How the places of a chunk's symbols can lie."""
+
+WAITING, EARLIER_RUNS, FORWARD_RUNS = np.array([0, 3, 6])
+FORWARD, FRONTS, FRONT_LO, FRONT_HI, WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = np.arange(9, 16)
+"""The fields of a column's line in the *directory*, through which kernels reach the chart:
+the addresses of its arrays, and the range of i for which some front spans (i, column)."""
+
+
+class Slots(NamedTuple):
+    """Where the slots find their symbols in one role."""
+
+    places: Ints
+    """[slot] -> place in the vector"""
+    shapes: Ints
+    """[chunk] -> how its places lie"""
 
 
 class Tables(NamedTuple):
@@ -83,10 +94,9 @@ class Tables(NamedTuple):
     programs: Programs
     chunks: Ints
     """[kind] -> its first chunk, then where its PHRASES, WORDS and PREDICTIONS stop"""
-    places: Ints
-    """[role, slot] -> place in the vector"""
-    adjacent: Ints
-    """[role, chunk] -> whether its places are consecutive"""
+    parent: Slots
+    earlier: Slots
+    later: Slots
     lexicon_starts: Ints
     """[word] -> first entry of the lexicon"""
     lexicon_symbols: Ints

@@ -15,6 +15,7 @@ from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 LANES = 8
+PACKET_BYTES = 8 * LANES
 
 Floats = NDArray[np.float64]
 Ints = NDArray[Any]
@@ -160,6 +161,12 @@ def keep_above(_: Any, packet: Any, test: Any, floor: Any) -> Any:
         return builder.select(_above(builder, test, floor), packet, ir.Constant(_VECTOR, None))
 
     return _operation(_PACKET, emit, packet, test, types.float64)
+
+
+@intrinsic
+def lane(_: Any, packet: Any, n: Any) -> Any:
+    """packet[n]"""
+    return _operation(types.float64, ir.IRBuilder.extract_element, packet, types.intp)
 
 
 @intrinsic

@@ -2,85 +2,109 @@
 
 import numpy as np
 
-from adjoin.engine.kernels.items import Workspace, collect, deal, sift_contexts
-from adjoin.engine.kernels.jit import kernel
-from adjoin.engine.kernels.joins import PREDICT
+from adjoin.engine.kernels.concat import concat, drain, fill_line
+from adjoin.engine.kernels.handles import Handle, content
+from adjoin.engine.kernels.items import (
+    Workspace,
+    collect,
+    deal,
+    first_front,
+    kinds,
+    overflowed,
+    sift_contexts,
+)
+from adjoin.engine.kernels.jit import kernel, routine
+from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
-    CONTEXT,
+    CONCAT,
     CONTEXT_CORNERS,
-    LATER,
-    LEFT_CORNERS,
-    PARENT,
-    PREDICTIONS,
-    STRING,
-    Tables,
-)
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
-from adjoin.engine.kernels.programs import run, wipe
-from adjoin.engine.kernels.schedule import (
-    ZERO,
-    join_context,
-    join_gaps,
-    join_row,
-    join_string,
-    last_row,
-)
-from adjoin.engine.kernels.sheets import (
     FORWARD,
     FORWARD_RUNS,
     FRONT_HI,
     FRONT_LO,
-    clear,
-    stored,
-    unpack,
+    INNER_LEFT,
+    LEFT_CORNERS,
+    NEST,
+    OUTER_LEFT,
+    OUTER_RIGHT,
+    PAIR,
+    PLUG,
+    PREDICT,
+    PREDICTIONS,
+    WITHIN_CATEGORIES,
 )
+from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
+from adjoin.engine.kernels.programs import run, run_transposed, wipe
+from adjoin.engine.kernels.sheets import clear, stored, unpack
 
 
-@kernel
-def predict(tables: Tables, work: Workspace, directory: Ints, first: float) -> None:
-    """Fill in the forward weights of the last column j, and put them by slot in `work.earlier`.
-
-    F[X](j) is the weight of all surroundings in which X starts at j, and G[W](i, k, j) that of
-    all in which W has its left side at (i, k) and starts its right side at j, given the words so
-    far. A category gets only the weight that comes from outside the categories. F[root](0) = first.
-    """
-    j = len(directory) - 1
-    x, sheets = work.vector, work.sheets
-    clear(sheets.parent, j)
-    clear(sheets.wanted, ZERO + 1)
-    clear(work.earlier, j + 1)
-    for column in range(j):
-        unpack(stored(directory, column, FORWARD_RUNS), sheets.parent)
-    if last_row(tables, j):
-        join_gaps(PREDICT, tables, sheets, directory, j)
-    for k in range(last_row(tables, j), 0, -1):
+@routine
+def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
+    """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
+    work, j = content(handle), len(directory) - 1
+    tables, y = work.tables, work.y
+    on = Joining(tables, directory, work.forward, work.later, work.wanted, y, y)
+    clear(on.wanted, ZERO)
+    join_gaps(PREDICT, on, j)
+    for k in range(j, 0, -1):
         if directory[k, FRONT_HI] == 0:
             continue
         for i in range(directory[k, FRONT_LO], directory[k, FRONT_HI]):
-            join_context(PREDICT, tables, sheets, directory, i, k, j)
-            wipe(x, tables.contexts, tables.operands)
-            if collect(tables, LATER, CONTEXT, sheets.wanted, (i, k, ZERO), x, np.False_):
-                run(tables.programs, CONTEXT_CORNERS, x, np.False_)
-                if sift_contexts(tables, directory, i, k, x):
-                    deal(tables, PARENT, CONTEXT, PREDICTIONS, x, sheets.parent, (i, k, j))
-                    deal(tables, PARENT, CONTEXT, PREDICTIONS, x, work.earlier, (i, k, j))
-        join_row(PREDICT, tables, sheets, directory, k, j)
-    wipe(x, ZERO, tables.contexts)
-    if j:
-        join_string(PREDICT, tables, sheets, directory, j)
-        collect(tables, LATER, STRING, sheets.wanted, (ZERO, ZERO, ZERO), x, np.False_)
-    else:
-        x[tables.root] = first
-    run(tables.programs, LEFT_CORNERS, x, np.False_)
-    deal(tables, PARENT, STRING, PREDICTIONS, x, work.earlier, (j, ZERO, ZERO))
-    forward = pointer_to(directory[j, FORWARD], np.float64)
-    for at in range(0, tables.contexts, LANES):
-        store(forward, at, load(x, at))
+            wipe(y, tables.contexts, tables.operands)
+            join_item(PREDICT, on, OUTER_LEFT, i, (k, j))
+            collect(tables.later, kinds(tables, NEST, PLUG), on.wanted, (i, k, ZERO), y, np.False_)
+            if sift_contexts(tables, directory, i, k, y):
+                run(tables.programs, CONTEXT_CORNERS, y, np.False_)
+                sift_contexts(tables, directory, i, k, y)
+                for sheet in (work.forward, work.fresh):
+                    deal(tables.parent, kinds(tables, OUTER_LEFT, INNER_LEFT), y, sheet, (i, k, j))
+        join_rows(PREDICT, on, INNER_LEFT, k, (k, j))
+        join_item(PREDICT, on, PAIR, k, (k, j))
+    join_item(PREDICT, on, OUTER_RIGHT, j, OWN_ROW)
 
 
 @kernel
-def weigh_all(tables: Tables, forward: Floats, weights: Floats) -> None:
-    """weights[a] := the sum of forward[X] * weight(X → a)."""
+def predict(handle: Handle[Workspace], directory: Ints, loaded: int, first: float) -> bool:
+    """Fill in the forward weights of the last column j, by symbol and by slot.
+
+    F[X](j) is the weight of all surroundings in which X starts at j, and G[W](i, k, j) that of
+    all in which W has its left side at (i, k) and starts its right side at j, given the words so
+    far. A category gets only the weight that comes from outside the categories. F[root](0) is
+    `first`. The first `loaded` columns are already in `work.forward`. Gives whether there was room.
+    """
+    work, j = content(handle), len(directory) - 1
+    tables, lines, y = work.tables, work.lines, work.y
+    clear(work.fresh, j + 1)
+    if loaded == 0:
+        clear(work.forward, len(lines.parents))
+    if tables.operands > tables.contexts:
+        for column in range(loaded, j):
+            unpack(stored(directory, column, FORWARD_RUNS), work.forward)
+    wipe(y, ZERO, tables.contexts)
+    y[tables.root] = 0.0 if j else first
+    if first_front(directory) <= j:
+        _predict_contexts(handle, directory)
+    concat(PREDICT, tables, lines, directory, j, PREDICTIONS, y)
+    chunks = tables.chunks[CONCAT, PREDICTIONS]
+    drain(tables.later, lines.wanted, chunks, y, np.False_)
+    run(tables.programs, LEFT_CORNERS, y, np.False_)
+    forward = pointer_to(directory[j, FORWARD], np.float64)
+    for at in range(0, tables.contexts, LANES):
+        store(forward, at, load(y, at))
+    fill_line(tables.parent, y, forward, tables.contexts, chunks)
+    for sheet in (work.forward, work.fresh):
+        deal(tables.parent, kinds(tables, PLUG, PLUG), y, sheet, (j, ZERO, ZERO))
+    return not overflowed(work)
+
+
+@kernel
+def weigh_all(handle: Handle[Workspace], directory: Ints, weights: Floats) -> None:
+    """weights[a] := the sum of F[X] * weight(X → a), after F has spread through the categories."""
+    tables, forward = content(handle).tables, content(handle).y
+    kept = pointer_to(directory[-1, FORWARD], np.float64)
+    for at in range(0, tables.contexts, LANES):
+        store(forward, at, load(kept, at))
+    run_transposed(tables.programs, WITHIN_CATEGORIES, forward)
     for word in range(len(weights)):
         total = 0.0
         for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):

@@ -6,6 +6,8 @@ stage do not feed each other, and are stored in whichever of three forms is chea
 
 from typing import NamedTuple
 
+import numpy as np
+
 from adjoin.engine.kernels.jit import inlined, kernel
 from adjoin.engine.kernels.packets import (
     LANES,
@@ -29,7 +31,9 @@ class Programs(NamedTuple):
     bounds: Ints
     """[program] -> first stage, and the start and stop of the scratch space that it uses"""
     stages: Ints
-    """[stage] -> first single step, first diagonal, first panel"""
+    """[stage] -> first group, first diagonal, first panel"""
+    groups: Ints
+    """[group] -> a packet of sources, first single step: all are skipped if that packet is zero"""
     singles: Ints
     """[step] -> target, source"""
     single_weights: Floats
@@ -56,31 +60,42 @@ def wipe(x: Floats, start: int, stop: int) -> None:
         store(x, at, splat(0.0))
 
 
-@kernel
-def run(programs: Programs, program: int, x: Floats, best: bool) -> None:
+@inlined
+def _rows(table: Ints, row: int, field: int) -> range:
+    """From one row's entry to the next row's. Unsigned indices spare a test for negative ones."""
+    this, following = np.uint64(row), np.uint64(row) + np.uint64(1)
+    return range(np.uint64(table[this, field]), np.uint64(table[following, field]))
+
+
+@inlined
+def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
     """x := A x, where A is the program's matrix."""
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
-    for stage in range(p.bounds[program, 0], p.bounds[program + 1, 0]):
-        for n in range(p.stages[stage, 2], p.stages[stage + 1, 2]):
+    for stage in _rows(p.bounds, program, 0):
+        for n in _rows(p.stages, stage, 2):
             total = load(x, p.panels[n, 0])
-            for column in range(p.panels[n, 1], p.panels[n + 1, 1]):
+            for column in _rows(p.panels, n, 1):
                 value = x[p.columns[column]]
                 if value > 0.0:
                     weights = load(p.column_weights, column * LANES)
                     total = accumulate(best, total, weights, splat(value))
             store(x, p.panels[n, 0], total)
-        for n in range(p.stages[stage, 1], p.stages[stage + 1, 1]):
+        for n in _rows(p.stages, stage, 1):
             target, source = p.diagonals[n, 0], p.diagonals[n, 1]
             weights = load(p.diagonal_weights, n * LANES)
             store(x, target, accumulate(best, load(x, target), weights, load(x, source)))
-        if best:
-            for n in range(p.stages[stage, 0], p.stages[stage + 1, 0]):
-                target = p.singles[n, 0]
-                x[target] = max(x[target], p.single_weights[n] * x[p.singles[n, 1]])
-        else:
-            for n in range(p.stages[stage, 0], p.stages[stage + 1, 0]):
-                x[p.singles[n, 0]] += p.single_weights[n] * x[p.singles[n, 1]]
+        for group in _rows(p.stages, stage, 0):
+            if exceeds(load(x, p.groups[group, 0]), 0.0):
+                for n in _rows(p.groups, group, 1):
+                    target, step = p.singles[n, 0], p.single_weights[n] * x[p.singles[n, 1]]
+                    x[target] = max(x[target], step) if best else x[target] + step
+
+
+@kernel
+def run(programs: Programs, program: int, x: Floats, best: bool) -> None:
+    """`follow` as a call, for wherever that costs little beside the program."""
+    follow(programs, program, x, best)
 
 
 @kernel
@@ -89,17 +104,17 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
     for stage in range(p.bounds[program + 1, 0] - 1, p.bounds[program, 0] - 1, -1):
-        for n in range(p.stages[stage, 2], p.stages[stage + 1, 2]):
+        for n in _rows(p.stages, stage, 2):
             targets = load(x, p.panels[n, 0])
             if exceeds(targets, 0.0):
-                for column in range(p.panels[n, 1], p.panels[n + 1, 1]):
+                for column in _rows(p.panels, n, 1):
                     weights = load(p.column_weights, column * LANES)
                     x[p.columns[column]] += lane_sum(times(weights, targets))
-        for n in range(p.stages[stage, 1], p.stages[stage + 1, 1]):
+        for n in _rows(p.stages, stage, 1):
             target, source = p.diagonals[n, 0], p.diagonals[n, 1]
             weights = load(p.diagonal_weights, n * LANES)
             store(x, source, add_product(load(x, source), weights, load(x, target)))
-        for n in range(p.stages[stage, 0], p.stages[stage + 1, 0]):
+        for n in range(p.groups[p.stages[stage, 0], 1], p.groups[p.stages[stage + 1, 0], 1]):
             x[p.singles[n, 1]] += p.single_weights[n] * x[p.singles[n, 0]]
 
 

@@ -1,26 +1,20 @@
-"""Sparse storage for the operands of binary rules.
+"""Sparse storage for the operands of the rules that wrap.
 
 A *run* holds one packet for each start position i in [lo, hi), for one chunk of slots and one
 *row*. The row of a context (i, k, l, j) is (k, l), and that of a string is (0, 0). A `Sheet` is
-scratch space where runs can be looked up and can grow; packing it gives the `Runs` of a column.
+scratch space where runs can be looked up and can grow; keeping it gives the `Runs` of a column.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.jit import inlined, kernel
+from adjoin.engine.kernels.jit import inlined, routine
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
 from adjoin.engine.kernels.programs import wipe
 
 ROWS, PACKETS, RUNS, STRING_WIDTH, FULL = range(5)
 """What `Sheet.used` counts. FULL is set, and the results are void, once a sheet overflows."""
-
-EARLIER_RUNS, FORWARD_RUNS, FORWARD, FRONTS, FRONT_LO, FRONT_HI, GRADIENT, FIELDS = np.array(
-    [0, 3, 6, 7, 8, 9, 10, 11]
-)
-"""The fields of a column's line in the *directory*, through which kernels reach the chart:
-the addresses of its arrays, and the range of i for which some front spans (i, column)."""
 
 
 class Sheet(NamedTuple):
@@ -37,7 +31,7 @@ class Sheet(NamedTuple):
 
 
 class Runs(NamedTuple):
-    """Finished runs, in order of chunk. Inside a kernel the arrays are bare pointers."""
+    """Finished runs, in order of chunk. The arrays are bare pointers."""
 
     starts: Any
     """[chunk] -> first run"""
@@ -76,29 +70,39 @@ def row_of(sheet: Sheet, k: int, l: int) -> int:
     return sheet.rows[np.uint64(k), np.uint64(l)] + 0
 
 
+@routine
+def _open_run(sheet: Sheet, k: int, l: int, chunk: int) -> int:
+    """Find room for a new run. Gives the number of its row, or 0 if there is no room."""
+    used, row = sheet.used, row_of(sheet, k, l)
+    stop = used[PACKETS] + (k if k else used[STRING_WIDTH])
+    if stop * LANES > len(sheet.values):
+        used[FULL] |= 1 << PACKETS
+        return 0
+    if row == 0:
+        row = used[ROWS]
+        if row == len(sheet.keys):
+            used[FULL] |= 1 << ROWS
+            return 0
+        used[ROWS] += 1
+        sheet.rows[k, l], sheet.keys[row, 0], sheet.keys[row, 1] = row, k, l
+    sheet.cells[row, chunk, 0] = used[PACKETS]
+    used[PACKETS] = stop
+    used[RUNS] += 1
+    return row
+
+
 @inlined
 def reserve(sheet: Sheet, k: int, l: int, chunk: int, lo: int, hi: int) -> int:
     """Make a run cover [lo, hi), with zeros where it is new, and give its packet for i = 0."""
-    used = sheet.used
     row = row_of(sheet, k, l)
     base, old_lo, old_hi = cell(sheet, row, chunk)
     if old_lo <= lo and hi <= old_hi:
         return base
     if old_hi == 0:
-        base, old_lo, old_hi = used[PACKETS], hi, hi
-        stop = base + (k if k else used[STRING_WIDTH])
-        if stop * LANES > len(sheet.values):
-            used[FULL] |= 1 << PACKETS
-            return 0
+        row = _open_run(sheet, k, l, chunk)
         if row == 0:
-            row = used[ROWS]
-            if row == len(sheet.keys):
-                used[FULL] |= 1 << ROWS
-                return 0
-            used[ROWS] += 1
-            sheet.rows[k, l], sheet.keys[row, 0], sheet.keys[row, 1] = row, k, l
-        used[PACKETS] = stop
-        used[RUNS] += 1
+            return 0
+        base, old_lo, old_hi = cell(sheet, row, chunk)[0], hi, hi
     wipe(sheet.values, (base + lo) * LANES, (base + old_lo) * LANES)
     wipe(sheet.values, (base + old_hi) * LANES, (base + hi) * LANES)
     line = sheet.cells[np.uint64(row), np.uint64(chunk)]
@@ -111,44 +115,11 @@ def clear(sheet: Sheet, string_width: int) -> None:
     """Empty a sheet, whose strings may then start at any i below `string_width`."""
     for row in range(1, sheet.used[ROWS]):
         sheet.rows[sheet.keys[row, 0], sheet.keys[row, 1]] = 0
-    cells = pointer_to(sheet.cells.ctypes.data, np.int32)
-    for at in range(sheet.used[ROWS] * sheet.cells.shape[1] * 3):
+    cells, length = pointer_to(sheet.cells.ctypes.data, np.int32), sheet.cells.shape[1] * 3
+    for at in range(length, sheet.used[ROWS] * length):
         cells[at] = 0
     sheet.used[ROWS], sheet.used[PACKETS], sheet.used[RUNS] = 1, 0, 0
     sheet.used[STRING_WIDTH] = string_width
-
-
-@kernel
-def packed_size(sheet: Sheet) -> int:
-    """How many packets the sheet's runs cover."""
-    packets = 0
-    for row in range(1, sheet.used[ROWS]):
-        for chunk in range(sheet.cells.shape[1]):
-            _, lo, hi = cell(sheet, row, chunk)
-            packets += hi - lo
-    return packets
-
-
-@kernel
-def pack(sheet: Sheet, packed: Runs, line: Ints, field: int) -> None:
-    """Copy a sheet's runs to `packed`, and enter their addresses in a line of the directory."""
-    n = filled = 0
-    for chunk in range(sheet.cells.shape[1]):
-        for row in range(1, sheet.used[ROWS]):
-            base, lo, hi = cell(sheet, row, chunk)
-            if hi:
-                run = packed.runs[n]
-                run[0], run[1] = sheet.keys[row, 0], sheet.keys[row, 1]
-                run[2], run[3], run[4] = filled - lo, lo, hi
-                for i in range(lo, hi):
-                    store(packed.values, filled * LANES, load(sheet.values, (base + i) * LANES))
-                    filled += 1
-                n += 1
-        packed.starts[chunk + 1] = n
-    packed.starts[0] = 0
-    line[field] = packed.starts.ctypes.data
-    line[field + 1] = packed.runs.ctypes.data
-    line[field + 2] = packed.values.ctypes.data
 
 
 @inlined

@@ -1,0 +1,145 @@
+"""CONCAT, X(i, j) += A(i, m) B(m, j): the cubic core, and all that a context-free grammar needs.
+
+There are few enough strings to give each a dense line of slots, which is quicker than a sheet.
+The modes are those of `joins`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from adjoin.engine.kernels.jit import inlined, routine
+from adjoin.engine.kernels.layout import (
+    BEST,
+    CONCAT,
+    FORWARD,
+    OUTSIDE,
+    PHRASES,
+    PREDICT,
+    PREDICTIONS,
+    WAITING,
+    WAITING_GRADIENT,
+    Slots,
+    Tables,
+)
+from adjoin.engine.kernels.packets import (
+    LANES,
+    Floats,
+    Ints,
+    add_product,
+    exceeds,
+    load,
+    pointer_to,
+    splat,
+    store,
+)
+from adjoin.engine.kernels.programs import accumulate
+from adjoin.engine.kernels.slots import add_chunk, read_chunk
+
+
+class Waiting(NamedTuple):
+    """The earlier operands of the strings that end in one column: the packets that are not zero."""
+
+    spans: Any
+    """[i] -> the first entry, then where the PHRASES, WORDS and PREDICTIONS stop"""
+    chunks: Any
+    """[entry] -> chunk"""
+    values: Any
+
+
+class Lines(NamedTuple):
+    """Dense lines of slots. `parents` and `wanted` are all zero between uses."""
+
+    parents: Floats
+    """[i, slot]"""
+    later: Floats
+    live: Ints
+    """[chunk] -> whether `later` has a weight in it"""
+    wanted: Floats
+    waiting: Waiting
+    """those of the new column"""
+
+
+@routine
+def wait(chunks: Ints, operands: int, x: Floats, waiting: Waiting, i: int, filled: int) -> int:
+    """Move the earlier operands of string i out of x. Gives the new number of entries."""
+    waiting.spans[i, 0] = filled
+    for extent in range(PHRASES, PREDICTIONS + 1):
+        for chunk in range(chunks[CONCAT, extent - 1], chunks[CONCAT, extent]):
+            # An empty packet is written too, and then overwritten: that is quicker than a branch.
+            weights = load(x, operands + chunk * LANES)
+            store(x, operands + chunk * LANES, splat(0.0))
+            store(waiting.values, filled * LANES, weights)
+            waiting.chunks[np.uint64(filled)] = chunk
+            filled += exceeds(weights, 0.0)
+        waiting.spans[i, extent] = filled
+    return filled
+
+
+@routine
+def drain(slots: Slots, line: Floats, chunks: int, x: Floats, best: bool) -> bool:
+    """Add the first `chunks` of a line to their symbols, and zero them. False if all were zero."""
+    found = False
+    for chunk in range(chunks):
+        weights = load(line, chunk * LANES)
+        if exceeds(weights, 0.0):
+            store(line, chunk * LANES, splat(0.0))
+            add_chunk(slots, chunk, weights, x, best)
+            found = True
+    return found
+
+
+@inlined
+def _waiting(directory: Ints, column: int) -> Waiting:
+    return Waiting(
+        pointer_to(directory[column, WAITING], np.int32),
+        pointer_to(directory[column, WAITING + 1], np.uint32),
+        pointer_to(directory[column, WAITING + 2], np.float64),
+    )
+
+
+@inlined
+def concat(
+    mode: int, tables: Tables, lines: Lines, directory: Ints, p: int, extent: int, x: Floats
+) -> None:
+    """Join the later string x, which starts at p, with all the strings that end there.
+
+    In PREDICT and OUTSIDE, what the later string is owed goes to `lines.wanted`.
+    """
+    later, live, wanted = lines.later, lines.live, lines.wanted
+    spans, chunks, values = _waiting(directory, p)
+    if mode != PREDICT:
+        found = False
+        for chunk in range(tables.chunks[CONCAT, extent]):
+            weights = read_chunk(tables.later, chunk, x)
+            store(later, chunk * LANES, weights)
+            live[np.uint64(chunk)] = alive = exceeds(weights, 0.0)
+            found |= alive
+        if not found:
+            return
+    gradient = pointer_to(directory[p, WAITING_GRADIENT], np.float64)
+    for i in range(p):
+        if mode == PREDICT:
+            parent = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
+        else:
+            parent = pointer_to(lines.parents[i].ctypes.data, np.float64)
+        for n in range(spans[4 * i], spans[4 * i + extent]):
+            if mode != PREDICT and not live[chunks[n]]:
+                continue
+            at, earlier = chunks[n] * LANES, load(values, n * LANES)
+            if mode <= BEST:
+                store(
+                    parent, at, accumulate(mode == BEST, load(parent, at), earlier, load(later, at))
+                )
+                continue
+            store(wanted, at, add_product(load(wanted, at), load(parent, at), earlier))
+            if mode == OUTSIDE:
+                total = add_product(load(gradient, n * LANES), load(parent, at), load(later, at))
+                store(gradient, n * LANES, total)
+
+
+@inlined
+def fill_line(slots: Slots, x: Floats, line: Any, start: int, chunks: int) -> None:
+    """line[start + slot] := x[the slot's symbol], for the first `chunks`."""
+    for chunk in range(chunks):
+        store(line, start + chunk * LANES, read_chunk(slots, chunk, x))
