@@ -166,7 +166,8 @@ def _lisp(label, *children, marks=""):
 
 
 def _xtag_tree(name, *tree):
-    return f'("{name}" :UNIFICATION-EQUATIONS "\nS.b:<x> = (\n" :COMMENTS "\\"Hi\\"")\n {_lisp(*tree)}\n'
+    notes = ':UNIFICATION-EQUATIONS "\nS.b:<x> = (\n" :COMMENTS "\\"Hi\\""'
+    return f'("{name}" {notes})\n {_lisp(*tree)}\n'
 
 
 def _head(label):

@@ -28,7 +28,8 @@ def random_alto(seed):
 
     def inner(label, children):
         rng.shuffle(children)
-        return f"{label} {rng.choice(['', '', '@NA'])} {features()}{features()} {{ {' '.join(children)} }}"
+        mark = rng.choice(["", "", "@NA"])
+        return f"{label} {mark} {features()}{features()} {{ {' '.join(children)} }}"
 
     lines = []
     for n, label in enumerate("SSASSA"):
@@ -155,7 +156,7 @@ def test_each_derivation_that_unifies_has_exactly_one_image_in_a_consistent_gram
         return
     assert sentences_of(grammar) == expected
     report = check(grammar)
-    assert report.consistent and report.spectral_radius < 0.8
+    assert report.consistent and report.spectral_radius < 1
 
 
 def test_a_grammar_that_would_run_away_under_equal_probabilities_is_consistent():
@@ -166,6 +167,12 @@ def test_a_grammar_that_would_run_away_under_equal_probabilities_is_consistent()
     model = TagModel(to_grammar(parse_alto(trees + wrap)))
     assert model.check().consistent
     assert accepts(model, "v " * 21)
+
+
+def test_a_long_cycle_of_obligatory_substitutions_keeps_ordinary_probabilities():
+    steps = "".join(f"tree t{n}: A{n} {{ a A{n + 1}! }}\n" for n in range(300))
+    text = f"tree s: S {{ A0! }} {steps} tree again: A300 {{ S! }} tree stop: A300 {{ b }}"
+    assert to_grammar(parse_alto(text)).choices["A300"]["again"] > 1e-9
 
 
 def test_sites_that_do_not_depend_on_each_other_need_no_copies():

@@ -79,7 +79,7 @@ def test_unknown_words_are_impossible_unless_the_grammar_has_unk(saved):
 def test_either_kind_of_treebank_is_read(saved):
     for text, read in (TREEBANK, read_treebank), (CONLLU, read_conllu):
         assert list(read_trees(saved(text))) == list(read(saved(text)))
-    with pytest.raises(InputError, match="a .ptag grammar, not a bracketed treebank"):
+    with pytest.raises(InputError, match=r"a \.ptag grammar, not a bracketed treebank"):
         list(read_trees(saved(PTAG)))
 
 

@@ -115,7 +115,7 @@ def test_another_code_page_is_refused_until_it_is_named(saved, words, encoding):
     "data", [b"caf\xc3\xa9\ncaf\xe9\n", b"caf\xe9\ncaf\xc3\xa9\n", b"\ncaf\xc3\xa9 caf\xe9\n"]
 )
 def test_mixed_encodings_are_refused(saved, data):
-    with warnings.catch_warnings(action="ignore"), pytest.raises(InputError, match=":2: .*mixes"):
+    with warnings.catch_warnings(action="ignore"), pytest.raises(InputError, match=r":2: .*mixes"):
         read_text(saved(data))
 
 

@@ -90,7 +90,7 @@ def test_one_malformed_tree_is_located_and_can_be_skipped(good, old, new, messag
 
 def test_too_deep_a_tree_is_refused_or_skipped():
     text = "\n".join("(X " * depth + "(A a)" + ")" * depth for depth in (MAX_DEPTH + 1, MAX_DEPTH))
-    with pytest.raises(LimitError, match="t.ptb:1: the tree is deeper"):
+    with pytest.raises(LimitError, match=r"t\.ptb:1: the tree is deeper"):
         parse(text)
     with pytest.warns(AdjoinWarning):
         assert len(parse(text, skip_malformed=True)) == 1

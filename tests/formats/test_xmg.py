@@ -110,6 +110,12 @@ def test_endless_nesting_is_refused():
         parse_xmg("<grammar>" + "<a>" * 5000)
 
 
+def test_endless_elements_are_refused(monkeypatch):
+    monkeypatch.setattr("adjoin.formats.markup.MAX_ELEMENTS", 100)
+    with pytest.raises(LimitError, match="100 elements"):
+        parse_xmg("<grammar>" + "<a/>" * 5000)
+
+
 @needs_data
 def test_tulipas_own_grammars():
     assert accepts(load(DATA / "xmg/copy/Copy.xml"), "a b a b")

@@ -118,6 +118,7 @@ class _Reader:
         }
         entries = []
         for text, selects, features in self._words:
+            trees: tuple[str, ...]
             if selects.kind == "name":
                 trees = (self._defined(selects),)
             elif selects.text in families:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.kinds import Kind
-from adjoin.formats.limits import MAX_TREE, refusal
+from adjoin.formats.limits import MAX_LINE, refusal
 from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.formats.treebank import offer_to_skip
 from adjoin.grammar.dependencies import DependencySentence, Multiword, Token
@@ -43,7 +43,7 @@ def parse_conllu(
 def _sentences(lines: Iterable[str], path: FilePath | None) -> Iterator[list[Row]]:
     """Cut where the numbering starts again, which lost or added blank lines cannot disturb."""
     rows: list[Row] = []
-    words, after_blank = 0, False
+    words, size, after_blank = 0, 0, False
     for number, line in enumerate(lines, 1):
         line = line.strip()
         if not line or line.startswith("#"):
@@ -54,12 +54,13 @@ def _sentences(lines: Iterable[str], path: FilePath | None) -> Iterator[list[Row
         before = int(found[1]) - (found[2] != ".") if found else None
         if words and (before == 0 or (after_blank and before != words)):
             yield rows
-            rows, words = [], 0
+            rows, words, size = [], 0, 0
         rows.append((number, line))
         words += not (found and found[2])
         after_blank = False
-        if len(rows) > MAX_TREE:
-            raise refusal("the sentence is longer than", MAX_TREE, "words", path, rows[0][0])
+        size += len(line)
+        if size > MAX_LINE:
+            raise refusal("the sentence is longer than", MAX_LINE, "characters", path, rows[0][0])
     if rows:
         yield rows
 

@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from adjoin.errors import InputError
-from adjoin.formats.limits import MAX_DEPTH, refusal
+from adjoin.formats.limits import MAX_DEPTH, MAX_ELEMENTS, refusal
 from adjoin.formats.text import FilePath
 
 _LEVELS_AROUND_A_TREE = 50
@@ -79,6 +79,7 @@ class _Builder:
         self.path, self.skipped = path, skipped
         self.parser = DefusedXMLParser(target=self)
         self._expat = self.parser.parser
+        self._count = 0
         self._stack: list[tuple[Element, list[str]]] = [(Element("", {}, path, 0), [])]
 
     @property
@@ -88,6 +89,9 @@ class _Builder:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self._stack) > MAX_DEPTH + _LEVELS_AROUND_A_TREE:
             raise refusal("the XML is deeper than", MAX_DEPTH, "levels", self.path, self.line)
+        self._count += 1
+        if self._count > MAX_ELEMENTS:
+            raise refusal("the XML is larger than", MAX_ELEMENTS, "elements", self.path, self.line)
         element = Element(tag, attributes, self.path, self.line)
         self._stack[-1][0].children.append(element)
         self._stack.append((element, []))

@@ -70,7 +70,8 @@ def parse_pcfg(text: str, path: FilePath | None = None, normalise: bool = False)
 
 def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
     """Lines without comments, joined after a last backslash or before a first `|`."""
-    first, parts, continued = 0, [], False
+    parts: list[str] = []
+    first, continued = 0, False
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
         if not line or (line.startswith("#") and not _LEFT.match(line)):

@@ -112,14 +112,14 @@ def read_trees(
     from adjoin.formats.treebank import parse_treebank
 
     lines = read_lines(path, encoding, expect=[Kind.TREEBANK, Kind.CONLLU])
-    head = []
-    for line in lines:
-        head.append(line)
-        if line.lstrip()[:1] not in ("", "#"):
+    skipped, first = 0, ""
+    for first in lines:
+        if first.lstrip()[:1] not in ("", "#"):
             break
-    is_conllu = head and re.match(r"\s*[0-9][-.0-9]*\s", head[-1])
-    parse = parse_conllu if is_conllu else parse_treebank
-    return parse(itertools.chain(head, lines), name_of(path), skip_malformed=skip_malformed)
+        skipped += 1
+    parse = parse_conllu if re.match(r"\s*[0-9][-.0-9]*\s", first) else parse_treebank
+    lines = itertools.chain(itertools.repeat("", skipped), [first], lines)
+    return parse(lines, name_of(path), skip_malformed=skip_malformed)
 
 
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
@@ -202,6 +202,8 @@ def _grammar_kind(text: str, name: str) -> Kind:
         return found
     if kind := _SUFFIXES.get(_suffix(name)):
         return kind
+    if re.search(r"^[^\S\n]*+(?:tree|family)\s++[^\s:]++\s*+:", text, re.MULTILINE):
+        return Kind.ALTO
     if "->" not in text and re.search(r"^[^\S\n]*+[^\s#]", text, re.MULTILINE):
         raise InputError("this is no grammar in .ptag, NLTK, Alto or XMG notation", name)
     return Kind.PCFG
@@ -218,5 +220,6 @@ def _is_stored(path: FilePath) -> bool:
 
 
 def _is_arpa(path: FilePath, encoding: str | None) -> bool:
-    head = itertools.islice(read_lines(path, encoding), _HEAD_LINES)
+    with warnings.catch_warnings(action="ignore"):  # The reader proper will give them.
+        head = [line[:80] for line in itertools.islice(read_lines(path, encoding), _HEAD_LINES)]
     return recognise("\n".join(head)) is Kind.ARPA

@@ -13,8 +13,8 @@ from adjoin.formats.kinds import Kind
 from adjoin.formats.text import FilePath, name_of, read_lines
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma"}
-_SAMPLE = 20_000
-"""The lines that settle how a table is read. The rest is streamed."""
+_SAMPLE = 1_000_000
+"""The characters that settle how a table is read. The rest is streamed."""
 _TOP = 200
 """The lines among which the header is sought."""
 
@@ -78,7 +78,7 @@ def read_table(
     """
     name = name_of(path)
     lines = read_lines(path, encoding, expect=[Kind.TABLE])
-    sample = list(itertools.islice(lines, _SAMPLE))
+    sample = _sample(lines)
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?\W*', sample[0])):
         delimiter, sample[0] = delimiter or declared[1], ""
     layout = _layout(sample[:_TOP], _candidates(delimiter), {_key(c) for c in columns}, name)
@@ -87,7 +87,7 @@ def read_table(
     spaced = body[0].count(layout.delimiter) == body[0].count(layout.delimiter + " ") > 0
     rows = _rows(itertools.chain(body, lines), layout, quoted, spaced, name)
 
-    first, *head = list(itertools.islice(rows, _TOP)) or [Row(1, ("",))]
+    first, *head = list(itertools.islice(rows, min(_TOP, len(body)))) or [Row(1, ("",))]
     header = [cell.strip() for cell in first.cells]
     while len(header) > 1 and not (
         header[-1] or any(_beyond(row, len(header) - 1) for row in head)
@@ -99,6 +99,16 @@ def read_table(
     )
     fitted = (_fitted(row, len(header), name) for row in itertools.chain(head, rows))
     return Table(name, tuple(header), fitted, layout.delimiter, decimal_comma)
+
+
+def _sample(lines: Iterator[str]) -> list[str]:
+    sample, size = [], 0
+    for line in lines:
+        sample.append(line)
+        size += len(line) + 1
+        if size > _SAMPLE:
+            break
+    return sample
 
 
 def _key(name: str) -> str:

@@ -110,7 +110,7 @@ def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) 
 def _raw(path: FilePath) -> Iterator[bytes]:
     try:
         if os.fspath(path) == "-":
-            yield from iter(lambda: sys.stdin.buffer.read1(_BLOCK), b"")  # type: ignore[attr-defined]
+            yield from iter(lambda: sys.stdin.buffer.read1(_BLOCK), b"")  # type: ignore[union-attr]
         else:
             with open(path, "rb") as stream:
                 yield from iter(lambda: stream.read1(_BLOCK), b"")

@@ -8,7 +8,7 @@ from adjoin.errors import AdjoinWarning, InputError, LimitError
 from adjoin.formats.kinds import Kind
 from adjoin.formats.limits import MAX_DEPTH, MAX_LINE, MAX_TREE, refusal
 from adjoin.formats.text import FilePath, line_at, name_of, read_lines
-from adjoin.grammar.trees import Child, Node, Word, children_of, fold
+from adjoin.grammar.trees import Child, Node, Word, children_of, escape_word, fold
 
 ROOT = "ROOT"
 """The label that an unlabelled root gets."""
@@ -63,11 +63,6 @@ def offer_to_skip(error: InputError | LimitError) -> InputError | LimitError:
     if isinstance(error, LimitError):
         return LimitError(f"{error}{offer}")
     return InputError(error.cause + offer, error.path, error.line)
-
-
-def escape_word(word: str) -> str:
-    """A word as treebanks write it, with no bracket or white space of its own."""
-    return re.sub(r"\s", "_", word.replace("(", "-LRB-").replace(")", "-RRB-"))
 
 
 def format_tree(tree: Node) -> str:

@@ -231,6 +231,7 @@ def _entries(lemmas: Element, forms: _Forms | None, trees: _Trees) -> list[Entry
     selections: dict[tuple[str, str], tuple[str, ...]] = {}
     for lemma in lemmas.children_named("lemma"):
         name, category = lemma.attribute("name"), lemma.attribute("cat")
+        own: list[tuple[str, Features]]
         own = [(name, ())] if forms is None else forms.get((name, category), [])
         for anchor in lemma.children_named("anchor"):
             written = anchor.attribute("tree_id")

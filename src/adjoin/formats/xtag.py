@@ -47,7 +47,7 @@ def parse_trees(text: str, path: FilePath | None = None) -> list[Template]:
     templates = []
     forms = _forms(text, path)
     for line, header in forms:
-        _, tree = next(forms, (line, []))
+        tree: Lisp = next(forms, (line, []))[1]
         if not header or not isinstance(name := header[0], str):
             raise InputError("expected a list that begins with the name of a tree", path, line)
         try:

@@ -65,7 +65,7 @@ def read_entries(
         if key in forms:
             forms[key].add(clitic)
 
-    unlisted = defaultdict(set)
+    unlisted: dict[str, set[str]] = defaultdict(set)
     for (lemma, tag), own in forms.items():
         if (lemma, tag) not in listed:
             unlisted[tag] |= _with_capitals(own)

@@ -29,18 +29,16 @@ _SHARED_CLASS = 20
 def to_grammar(source: Source, start: str | None = None) -> Grammar:
     """The grammar of the trees that can take part in a sentence, whose label is `start` or S."""
     label = _start_label(source, start)
+    budget = Budget(MAX_FEATURE_STEPS if _has_features(source) else math.inf)
     try:
-        assembly = _Assembly(
-            source, label, Budget(MAX_FEATURE_STEPS if _has_features(source) else math.inf), True
-        )
+        assembly = _Assembly(source, label, budget, features=True)
     except TooManyFeaturesError:
-        warn_of_overgeneration(
-            source.path, f"compiling its features passes the limit of {MAX_FEATURE_STEPS:,} steps"
-        )
-        assembly = _Assembly(source, label, Budget(math.inf), False)
-    choices = weigh(assembly.trees, assembly.priors)
-    choices |= _word_choices(assembly.word_sets, assembly.names)
+        reason = f"compiling its features passes the limit of {MAX_FEATURE_STEPS:,} steps"
+        warn_of_overgeneration(source.path, reason)
+        assembly = _Assembly(source, label, Budget(math.inf), features=False)
     try:
+        choices = weigh(assembly.trees, assembly.priors)
+        choices |= _word_choices(assembly.word_sets, assembly.names)
         return Grammar(assembly.trees, choices, normalise=True)
     except GrammarError as error:
         raise InputError(error.cause, source.path) from None

@@ -35,7 +35,7 @@ from adjoin.formats.lexicalised.unification import (
 
 _OUTSIDE = -1
 """The node of the slots that belong to none: variables and the interface."""
-_STEPS_FOR_A_COPY = 100
+_STEPS_FOR_A_COPIED_NODE = 10
 
 Equations = tuple[Equation, ...]
 
@@ -79,7 +79,7 @@ class Budget:
 
 def specialise(source: Source, budget: Budget, features: bool) -> dict[Face, list[Copy]]:
     """The copies of the templates that can be completed, by the face that they then show."""
-    lexicon = _lexicon(source, features)
+    lexicon = _lexicon(source, budget, features)
     faces: dict[tuple[str, bool], list[Face]] = defaultdict(list)
     automata = [
         _Automaton(template, lexicon[name], faces, budget, features)
@@ -109,7 +109,9 @@ def specialise(source: Source, budget: Budget, features: bool) -> dict[Face, lis
     return dict(copies)
 
 
-def _lexicon(source: Source, features: bool) -> dict[str, dict[Equations, list[Words]]]:
+def _lexicon(
+    source: Source, budget: Budget, features: bool
+) -> dict[str, dict[Equations, list[Words]]]:
     """The words of each template, under the equations that they bring."""
     alike = defaultdict(list)
     for entry in source.entries:
@@ -121,6 +123,7 @@ def _lexicon(source: Source, features: bool) -> dict[str, dict[Equations, list[W
     }
     for (names, anchors, equations), combinations in alike.items():
         items = merged(combinations)
+        budget.spend(len(names) * len(items))
         for name in names:
             own = source.templates[name].anchors
             if own and set(own) <= set(anchors):
@@ -192,7 +195,7 @@ class _Automaton:
                 future, taken = stack.pop()
                 if isinstance(future, Face):
                     offers = dict(zip(self.positions, taken, strict=True))
-                    self.budget.spend(_STEPS_FOR_A_COPY * len(lexical))
+                    self.budget.spend(_STEPS_FOR_A_COPIED_NODE * len(offers) * len(lexical))
                     yield from ((future, Copy(self.template, words, offers)) for words in lexical)
                 else:
                     stack.extend((end, (*taken, offer)) for end, offer in branches[future][::-1])

@@ -3,7 +3,7 @@
 One number, the damping d, sets them all. A site that may stay empty takes adjunction with
 probability d/2, and a tree's weight is multiplied by d for each leaf and each tree in its smallest
 completion. As d falls every choice tends to an option that finishes soonest, so the spectral radius
-tends to 0; d is lowered until the radius is below `_RADIUS`.
+tends to 0; d is lowered until the radius is below 1 with a margin.
 """
 
 import heapq
@@ -16,13 +16,15 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
-from adjoin.grammar.grammar import NIL, Option
+from adjoin.analysis.graphs import components
+from adjoin.grammar.grammar import NIL, GrammarError, Option
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, descendants
 
 _FIRST_DAMPING = 0.5
 _SHRINKING = 0.8
-_RADIUS = 0.8
-"""Well below 1, so that sentences are of ordinary length."""
+_MARGIN = 1.5
+"""The radius must be below 1 even at this many times d, so that sentences are not very long."""
+_LAST_DAMPING = 1e-12
 _LARGEST_POWER = 20
 """Keeps the weight of a large tree from underflowing."""
 
@@ -42,11 +44,15 @@ def weigh(trees: Mapping[str, Node], priors: Priors) -> dict[str, dict[Option, f
     }
     sizes = _smallest_completions(trees, sites, priors)
     damping = _FIRST_DAMPING
-    while True:
-        choices = {name: _damped(prior, sizes, damping) for name, prior in priors.items()}
-        if _is_subcritical(choices, sites):
+    while damping > _LAST_DAMPING:
+        choices, looser = (
+            {name: _damped(prior, sizes, d) for name, prior in priors.items()}
+            for d in (damping, _MARGIN * damping)
+        )
+        if _is_subcritical(looser, sites) and _is_subcritical(choices, sites):
             return choices
         damping *= _SHRINKING
+    raise GrammarError("its smallest derivations are too large to give it probabilities")
 
 
 def _smallest_completions(
@@ -94,7 +100,7 @@ def _damped(
 def _is_subcritical(
     choices: Mapping[str, Mapping[Option, float]], sites: Mapping[str, list[str]]
 ) -> bool:
-    """The radius of a matrix M ≥ 0 is below r just if (r - M)x = 1 has a positive solution."""
+    """The radius of a matrix M ≥ 0 is below 1 just if (I - M)x = 1 has a positive solution."""
     number = {name: n for n, name in enumerate(choices)}
     rows, columns, values = [], [], []
     for name, options in choices.items():
@@ -104,8 +110,11 @@ def _is_subcritical(
                 columns.append(number[site])
                 values.append(probability)
     size = len(number)
-    expected = sparse.csc_array((values, (rows, columns)), shape=(size, size), dtype=float)
+    expected = sparse.coo_array((values, (rows, columns)), shape=(size, size), dtype=float)
+    # Only cycles count, and the sums along long paths between them could overflow.
+    component, _ = components(expected.tocsr())
+    expected.data[component[expected.row] != component[expected.col]] = 0
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MatrixRankWarning)
-        solution = spsolve(_RADIUS * sparse.eye_array(size, format="csc") - expected, np.ones(size))
+        solution = spsolve((sparse.eye_array(size) - expected).tocsc(), np.ones(size))
     return bool(np.all(solution > 0))
