@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from adjoin.errors import AdjoinError
 from adjoin.formats.arpa import read_arpa
+from adjoin.formats.heads import read_head_rules
 from adjoin.formats.nbest import read_nbest
 from adjoin.formats.ptag import format_ptag, parse_ptag
 from adjoin.formats.registry import read_grammar, read_trees, save
@@ -64,6 +65,7 @@ TARGETS = {
     "arpa": ({"m": ARPA}, "m", read_arpa),
     "n-best JSON": ({"n": NBEST}, "n", lambda path: list(read_nbest(path))),
     "n-best text": ({"n": "u-1 a b\nu-2 a\nv-1\n"}, "n", lambda path: list(read_nbest(path))),
+    "head rules": ({"h": "# heads\nNP right NN|NE NP\n* left *\n"}, "h", read_head_rules),
     "syntaxgym": ({"s": SUITE}, "s", read_suite),
 }
 AWKWARD = [

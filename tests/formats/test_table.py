@@ -65,6 +65,11 @@ def test_quotation_marks_in_a_bare_tsv_are_text(table, words):
     ]
 
 
+def test_a_short_row_elsewhere_does_not_turn_bare_marks_into_quoting(table):
+    found = table('word\tn\nshort\n"Hello\t1\nthere"\t2\n')
+    assert cells(found) == [["short", ""], ['"Hello', "1"], ['there"', "2"]]
+
+
 def test_one_column_may_hold_commas_with_or_without_quotes(table):
     for text in 'sentence\n"Well, no."\nYes.\n', "sentence\nWell, no.\nYes.\n":
         assert cells(table(text, columns=["sentence"])) == [["Well, no."], ["Yes."]]

@@ -13,6 +13,7 @@ class Kind(Enum):
     SENTENCES = "plain text"
     TABLE = "a CSV or TSV table"
     NBEST = "an n-best list"
+    HEAD_RULES = "a file of head rules"
     TREEBANK = "a bracketed treebank"
     CONLLU = "a CoNLL-U treebank"
     PTAG = "a .ptag grammar"

@@ -13,6 +13,7 @@ from adjoin.formats.kinds import Kind
 from adjoin.formats.text import FilePath, name_of, read_lines
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma"}
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _SAMPLE = 1_000_000
 """The characters that settle how a table is read. The rest is streamed."""
 _TOP = 200
@@ -169,16 +170,20 @@ def _split_line(line: str, delimiter: str) -> tuple[str, ...]:
 
 def _uses_quotes(body: list[str], layout: _Layout) -> bool:
     """Whether quotation marks enclose cells, or are part of the text as in many a TSV."""
-    lines = [line for line in body if line.strip()]
-    pieces = [line.split(layout.delimiter) for line in lines]
-    if any(len(cells) != layout.width for cells in pieces):
-        return True
-    opened = [cell for cells in pieces for cell in cells if cell.startswith('"')]
-    if not all(re.fullmatch(r'"(?:[^"]|"")*+"', cell) for cell in opened):
-        return False
+    rows = [line.split(layout.delimiter) for line in body if line.strip()]
+    quoted = [[cell for cell in cells if cell.lstrip().startswith('"')] for cells in rows]
+    unclosed = False
+    for n, own in enumerate(quoted):
+        is_open = not all(_QUOTED.fullmatch(cell.lstrip()) for cell in own)
+        # A cell that holds a delimiter or a line end spoils the width of its line, or of the next.
+        if is_open and any(len(cells) != layout.width for cells in rows[n : n + 2]):
+            return True
+        unclosed = unclosed or is_open
+    if quoted[0] or unclosed:
+        return bool(quoted[0])
     # A program that leaves the header bare quotes only the cells that need it.
-    needless = any(re.fullmatch(r'"[^",]+"', cell) for cell in opened)
-    return not (needless and layout.delimiter == "\t" and layout.width > 1 and '"' not in lines[0])
+    needless = any(re.fullmatch(r'"[^",]+"', cell) for own in quoted for cell in own)
+    return not (needless and layout.delimiter == "\t" and layout.width > 1)
 
 
 def _rows(

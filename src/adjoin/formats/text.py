@@ -43,6 +43,10 @@ _NOT_TEXT = {
 # Western languages never put this many accented letters in a row; other scripts do little else.
 _OTHER_SCRIPT = re.compile(rb"[^\x00-\x7f\x85\x91-\x97\xa0]{4}")
 _UTF8_PIECE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_DECLARATION = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin|koi|gb|big5|euc|shift|mac)[-\w]*)""",
+    re.IGNORECASE,
+)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
@@ -176,7 +180,7 @@ def _marked_encoding(head: bytes) -> str | None:
 
 def _declared_encoding(head: bytes) -> str | None:
     """The code page that an XML document names. A claim of UTF is checked like any other file."""
-    found = re.match(rb"""<\?xml[^>]*encoding=["']((?i:iso|windows|cp|latin|koi)[-\w]*)""", head)
+    found = _DECLARATION.match(head)
     return found[1].decode() if found else None
 
 
