@@ -152,6 +152,17 @@ def test_a_table_whose_text_column_is_unclear_is_refused(tmp_path, model):
     assert "--text-column or --word-column" in result.err
 
 
+def test_a_table_that_may_be_misread_gets_a_hint(model):
+    table = "word\titem\ngo\t1\ngo\t2\n"
+    assert "looks like a table" in run("surprisal", "-g", model, stdin=table).err
+    assert "--group item" in run("surprisal", "-g", model, "--word-column", "word", stdin=table).err
+
+
+def test_a_terminal_lists_sentences_under_one_heading(model):
+    shown = run("surprisal", "-g", model, "--by-sentence", stdin="go\n" * 3, terminal=True).out
+    assert (shown.count("surprisal"), shown.count("go")) == (1, 3)
+
+
 def test_the_output_files_name_chooses_its_format(tmp_path, model):
     for name in ("o.csv", "o.jsonl"):
         run("surprisal", "-g", model, "-o", tmp_path / name, stdin="go")

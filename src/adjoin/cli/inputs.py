@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from adjoin.cli.output import note
 from adjoin.errors import InputError
@@ -60,9 +61,12 @@ def read_sentences(
     )
 
 
-def workers(args: argparse.Namespace) -> dict:
+def workers(args: argparse.Namespace) -> dict[str, Any]:
     """`--jobs` and `--scheduler`, as keyword arguments for `ordered_map`."""
-    return {name: getattr(args, name, None) for name in ("jobs", "scheduler")}
+    # Workers read ahead, and someone who is typing waits for each answer.
+    typed = getattr(args, "file", None) == "-" and sys.stdin.isatty()
+    jobs = 1 if typed else getattr(args, "jobs", None)
+    return {"jobs": jobs, "scheduler": getattr(args, "scheduler", None)}
 
 
 def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageModel]:

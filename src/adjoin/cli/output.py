@@ -3,21 +3,13 @@
 import io
 import json
 import math
-import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TextIO
 
 from adjoin.files import replacing
-
-# Control characters other than tab and newline, and the marks that reorder a line.
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    """The text with control characters spelled out, so that it cannot drive a terminal."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+from adjoin.printable import CONTROL, printable
 
 
 def note(message: str) -> None:
@@ -42,7 +34,7 @@ def destination(path: str | None) -> Iterator[TextIO]:
 def write_json(value: object, stream: TextIO) -> None:
     """Write one line of JSON. JSON has no infinity, so a number that is not finite is `null`."""
     line = json.dumps(_finite(value), ensure_ascii=False)
-    stream.write(_CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n")
+    stream.write(CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n")
 
 
 def _finite(value: object) -> object:

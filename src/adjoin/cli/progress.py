@@ -31,9 +31,9 @@ class Progress:
         self._bar: rich.progress.Progress | None = None
 
     @classmethod
-    def over_lines(cls, description: str, path: str | None, *, quiet: bool = False) -> Self:
+    def over_lines(cls, description: str, path: str | None) -> Self:
         """A bar whose total is the number of lines in a file, if a quick look can tell that."""
-        bar = cls(description, quiet=quiet)
+        bar = cls(description)
         if bar._visible and path and os.path.isfile(path) and not path.endswith(".gz"):
             with open(path, "rb") as stream:
                 blocks = iter(lambda: stream.read(1 << 20), b"")

@@ -4,17 +4,22 @@ import argparse
 import csv
 import math
 import re
+import sys
 from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from adjoin.cli.output import destination, printable, write_json
+from adjoin.cli.output import destination, write_json
+from adjoin.printable import printable
 
 Cell = str | int | float | bool | None
 Row = Sequence[Cell]
 
 _STYLE_OF_SUFFIX = {".csv": "csv", ".json": "json", ".jsonl": "json"}
+PAGE = 20
+"""A good `Table.page` where each result is a single row."""
+
 _BAR_WIDTH = 30
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _INERT = re.compile(r"[=+@]|-+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -42,7 +47,11 @@ class Table:
         self.bar = bar
         self.hidden: Set[str] = frozenset()
         """Columns that a terminal leaves out."""
+        self.page = 1
+        """How many rows a terminal waits for, so that a heading does not stand over each one."""
+        self._held: list[Row] = []
         self._started = False
+        self._is_stdout = stream is sys.stdout
 
     @property
     def on_terminal(self) -> bool:
@@ -55,11 +64,18 @@ class Table:
             for row in rows:
                 write_json(dict(zip(self.columns, row, strict=True)), self.stream)
         elif self.on_terminal:
-            self._write_aligned(rows)
+            self._held += rows
+            if len(self._held) >= self.page:
+                self._write_aligned()
         else:
             self._write_delimited(rows if self._started else [self.columns, *rows])
-        self._started = True
+            self._started = True
         self.stream.flush()
+
+    def finish(self) -> None:
+        """Write what is still held, or the header of a table that has had no rows."""
+        self.page = 1
+        self.write([])
 
     def _write_delimited(self, rows: Sequence[Row]) -> None:
         # Quoted as in CSV, which is what pandas and R assume of TSV too.
@@ -69,14 +85,13 @@ class Table:
             cells = [_defused(cell) if is_csv and isinstance(cell, str) else cell for cell in row]
             writer.writerow(map(_exact, cells))
 
-    def _write_aligned(self, rows: Sequence[Row]) -> None:
+    def _write_aligned(self) -> None:
         import rich.table
         from rich.bar import Bar
         from rich.console import Console, RenderableType
         from rich.text import Text
 
-        if not rows:
-            return
+        rows, self._held = self._held, []
         table = rich.table.Table(box=None, pad_edge=False)
         shown = [n for n, name in enumerate(self.columns) if name not in self.hidden]
         for name, sample in ((self.columns[n], rows[0][n]) for n in shown):
@@ -94,9 +109,12 @@ class Table:
                     cells.append(Bar(full, 0, min(value, full), color="cyan"))
             table.add_row(*cells)
         console = Console(file=self.stream)
-        if self._started:
-            console.print()
-        console.print(table)
+        with console.capture() as captured:
+            console.print(table)
+        # While a progress bar is up, `sys.stdout` is a stand-in that prints above it.
+        stream = sys.stdout if self._is_stdout else self.stream
+        stream.write(("\n" if self._started else "") + captured.get())
+        self._started = True
 
 
 @contextmanager
@@ -107,7 +125,7 @@ def open_table(
     units: dict[str, str] | None = None,
     bar: tuple[str, float] | None = None,
 ) -> Iterator[Table]:
-    """The table that `-o` and `--json` ask for. A table with no rows still gets its header."""
+    """The table that `-o` and `--json` ask for."""
     with destination(args.output) as stream:
         style = _STYLE_OF_SUFFIX.get(Path(args.output or "").suffix.lower(), "tsv")
         if args.json:
@@ -116,7 +134,7 @@ def open_table(
             style = "terminal"
         table = Table(stream, columns, style, units, bar)
         yield table
-        table.write([])
+        table.finish()
 
 
 def _exact(cell: Cell) -> str:

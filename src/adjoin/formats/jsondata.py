@@ -33,6 +33,8 @@ def field(data: Any, key: str, kind: type | UnionType, owner: str, default: Any 
             raise InputError(f"{owner} has no {key!r}")
         return default
     value = data[key]
+    if isinstance(value, float) and value.is_integer() and not isinstance(value, kind):
+        value = int(value)  # R and pandas write 3 as 3.0
     if isinstance(value, bool) or not isinstance(value, kind):
         wanted = _NAMES.get((get_args(kind) or (kind,))[0], "a number")
         raise InputError(f"in {owner}, {key!r} must be {wanted}")

@@ -8,13 +8,10 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
+import distributed
+
 from adjoin.errors import AdjoinError
 from adjoin.tasks.parallel import Batch, Workers, run_batch
-
-try:
-    import distributed
-except ImportError as error:
-    raise AdjoinError("running on a cluster needs Dask: pip install distributed") from error
 
 _CONNECT_SECONDS = 10
 

@@ -6,7 +6,8 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from adjoin.errors import AdjoinError, InputError
+from adjoin.errors import InputError
+from adjoin.extras import require
 from adjoin.formats.registry import load
 from adjoin.formats.table import Row, Table
 from adjoin.lm.base import LanguageModel
@@ -42,10 +43,9 @@ def surprisal(
     a list of tokens), or a data frame, whose columns and index are kept. Surprisal and entropy are
     in bits. Without a model, the English one is used.
     """
-    try:
-        import pandas
-    except ImportError as error:
-        raise AdjoinError("a data frame needs pandas: pip install pandas") from error
+    require("pandas", "a data frame")
+    import pandas
+
     if by not in ("token", "word", "sentence"):
         raise InputError(f"by must be 'token', 'word' or 'sentence', not {by!r}")
     model = model or load()

@@ -15,6 +15,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from adjoin.errors import AdjoinError, AdjoinWarning, InputError
+from adjoin.extras import require
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -68,6 +69,7 @@ def ordered_map(
         raise InputError(f"the number of jobs must be at least 1, not {jobs}")
     work, rest = partial(function, shared), iter(items)
     if scheduler is not None:
+        require("distributed", "a Dask cluster")
         from adjoin.tasks.cluster import cluster_workers
 
         with cluster_workers(work, scheduler) as workers:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, tee
 from typing import Any, Literal, NamedTuple
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.table import Row, Table, read_table
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import END
@@ -20,6 +21,7 @@ Unit = Literal["token", "word", "sentence", "row"]
 
 _TEXT_NAMES = ("sentence", "text", "stimulus")
 _WORD_NAMES = ("word", "token")
+_ITEM_NAMES = ("item", "item_id", "story", "trial", "sentence", "sentence_id", "sent_id")
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+(?:[eE][-+]?\d+)?\s*")
 
 
@@ -75,6 +77,8 @@ class TableShape(NamedTuple):
             rows = _with_decimal_points(rows, column)
         if self.text_column:
             return _stimuli(reader, rows, column, table.path, running)
+        if not self.group and not self.sentence_id:
+            _mention_items(table)
         keys = [table.column(name) for name in (*self.group, *self.sentence_id)]
         return _words(reader, rows, column, table.path, keys, running or not self.sentence_id)
 
@@ -86,6 +90,17 @@ def read_study(
     named = shape.text_column or shape.word_column
     names = [named] if named else [*_TEXT_NAMES, *_WORD_NAMES]
     return read_table(path, encoding, columns=names, delimiter=delimiter)
+
+
+def _mention_items(table: Table) -> None:
+    for name in table.header:
+        if name.casefold() in _ITEM_NAMES:
+            notice = (
+                f"{table.path}: only punctuation ends a sentence; if a new {name} should too, "
+                f"give --group {name}"
+            )
+            warnings.warn(notice, AdjoinWarning, stacklevel=2)
+            return
 
 
 def _with_decimal_points(rows: Iterable[Row], text_column: int) -> Iterator[Row]:

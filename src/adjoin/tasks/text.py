@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.kinds import Kind
 from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.grammar.grammar import END
@@ -72,7 +73,20 @@ class SentenceReader:
     ) -> Iterator[Sentence]:
         """The sentences of a file, as they arrive. The path `-` is standard input."""
         lines = read_lines(path, encoding, expect=[Kind.SENTENCES])
-        return self.from_lines(lines, name_of(path), running=running)
+        name = name_of(path)
+        return self.from_lines(_watching_for_a_header(lines, name), name, running=running)
+
+
+def _watching_for_a_header(lines: Iterable[str], path: str) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        cells = re.split("[\t,;]", line.replace('"', "").casefold()) if number == 1 else []
+        if len(cells) > 1 and " " not in line and not {"word", "sentence"}.isdisjoint(cells):
+            notice = (
+                f"{path} looks like a table, but is read as sentences; "
+                "`surprisal` reads a table with --word-column or --text-column"
+            )
+            warnings.warn(notice, AdjoinWarning, stacklevel=2)
+        yield line
 
 
 def split_sentences(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:

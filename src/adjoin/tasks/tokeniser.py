@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from adjoin.formats.treebank import escape_word
+from adjoin.grammar.trees import escape_word
 from adjoin.lm.base import LanguageModel
 from adjoin.lm.mixture import Mixture
 from adjoin.training.phrases import as_spoken

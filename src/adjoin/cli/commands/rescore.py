@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model, workers
-from adjoin.cli.output import destination, note, printable
+from adjoin.cli.output import destination, note
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import open_table
+from adjoin.cli.tables import PAGE, open_table
 from adjoin.errors import InputError
+from adjoin.printable import printable
 
 if TYPE_CHECKING:
     from adjoin.tasks.rescoring import Rescored
@@ -66,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
                 print(printable(line) if stream.isatty() else line, file=stream)
         return 0
     with open_table(args, _COLUMNS) as table:
+        table.page = 1 if args.all else PAGE
         for ranked in _rescored(args):
             shown = enumerate(ranked if args.all else ranked[:1], 1)
             table.write(
@@ -89,7 +91,7 @@ def _rescored(args: argparse.Namespace) -> Iterator[list[Rescored]]:
     model, path = load_model(args), name_of(args.file)
     rankings = rescore(model, lists, weights, path, tokenized=args.tokenized, **workers(args))
     errors, expects_scores = ErrorCounts(), bool(weights.acoustic)
-    with Progress("Rescoring") as bar:
+    with Progress("Rescoring", quiet=args.transcripts and not args.output) as bar:
         for ranked in bar.track(rankings):
             best = ranked[0].hypothesis
             if expects_scores and best.acoustic is None:

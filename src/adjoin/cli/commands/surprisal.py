@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model, read_sentences, workers
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import open_table
+from adjoin.cli.tables import PAGE, open_table
 
 if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel
@@ -81,9 +81,11 @@ def run(args: argparse.Namespace) -> int:
     bar = None if unit == "sentence" else ("surprisal", _FULL_BAR)
     with (
         open_table(args, layout.columns(header), units=_UNITS, bar=bar) as table,
-        Progress.over_lines("Scoring", args.file, quiet=table.on_terminal) as progress,
+        Progress.over_lines("Scoring", args.file) as progress,
     ):
-        if not header:
+        if unit == "sentence":
+            table.page = PAGE
+        elif not header:
             table.hidden = {"sentence_id", "token_id"}
         for sentence, scores, rows in tabulate(model, passages, layout, **workers(args)):
             table.write(rows)
