@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from adjoin.grammar.trees import escape_word
 from adjoin.lm.base import LanguageModel
 from adjoin.lm.mixture import Mixture
+from adjoin.lm.spelling import spellings
 from adjoin.training.phrases import as_spoken
 
 
@@ -71,11 +71,6 @@ _PIECE = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-
-_OPENING_QUOTES = ('"', "``", "“", "„", "«")
-_CLOSING_QUOTES = ('"', "''", "”", "“", "»")
-_SAME_MARKS = (("--", "—", "–"), ("...", "…"), ("-", "‐", "‑"))
-_BRACKET_NAMES = {"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 
 
 def is_abbreviation(text: str) -> bool:
@@ -157,7 +152,11 @@ class Tokeniser:
             return "`"
         if piece in self._vocabulary:
             return piece
-        return next((s for s in _other_spellings(piece, opens) if s in self._vocabulary), piece)
+        if piece == '"':
+            usual = "“" if opens else "”"
+        else:
+            usual = piece.lower() if _CLITIC.fullmatch("x" + piece, 1) else piece
+        return next((word for word in spellings(usual) if word in self._vocabulary), piece)
 
 
 def _has_letter(text: str) -> bool:
@@ -174,24 +173,3 @@ def _split_hyphens(text: str) -> list[str]:
             pieces += [hyphen, part]
         before = part
     return pieces
-
-
-def _other_spellings(piece: str, opens: bool) -> Iterator[str]:
-    """How a treebank may write the piece, the closest first."""
-    if piece in ("“", "„", "«", "``") or (piece == '"' and opens):
-        yield from _OPENING_QUOTES
-    elif piece in ("”", "»", "''", '"'):
-        yield from _CLOSING_QUOTES
-    if piece == "‘":
-        yield from ("`", "'")
-    if _CLITIC.fullmatch("x" + piece, 1):
-        piece = piece.lower()
-    yield piece.replace("’", "'")
-    yield piece.replace("'", "’")
-    yield escape_word(piece)
-    if piece in _BRACKET_NAMES:
-        yield _BRACKET_NAMES[piece]
-        yield "-LRB-" if piece in "[{" else "-RRB-"
-    for marks in _SAME_MARKS:
-        if piece in marks:
-            yield from marks
