@@ -9,9 +9,10 @@ from adjoin.errors import AdjoinError, AdjoinWarning, InputError, LimitError
 from adjoin.formats.pcfg import parse_pcfg
 from adjoin.formats.registry import read_grammar
 from adjoin.grammar.derivation import Derivation
+from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, Word
 from adjoin.tasks.drawing import MAX_LEVELS, as_svg, as_text, draw
-from adjoin.tasks.sketches import sketch_derivation, sketch_tree
+from adjoin.tasks.sketches import sketch_derivation, sketch_elementary, sketch_tree
 
 ENGLISH = read_grammar(CASES / "english.ptag")
 SVG = "{http://www.w3.org/2000/svg}"
@@ -44,6 +45,14 @@ def test_nodes_are_marked_as_linguists_mark_them():
 
 def test_a_grammar_without_adjunction_is_not_covered_in_na():
     assert "NA" not in draw(parse_pcfg("S -> 'a' S [0.5] | 'a' [0.5]"))
+
+
+def test_a_large_grammar_shows_one_latent_state_of_each_tree():
+    trees = {f"{name}~{state}": Node("S", name) for name in "ab" for state in range(60)}
+    grammar = Grammar(trees, {"start": list(trees)})
+    with pytest.warns(AdjoinWarning, match="only 2 of the 120 trees"):
+        assert [line for line in draw(grammar).split() if ":" in line] == ["a~0:", "b~0:"]
+    assert sketch_elementary(grammar, ["b"])[0][0] == "b~0"
 
 
 def test_a_derivation_tree_has_words_addresses_and_dashes_for_substitution():

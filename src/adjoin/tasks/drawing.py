@@ -13,7 +13,14 @@ from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, fold
 from adjoin.printable import printable
-from adjoin.tasks.sketches import Panel, Sketch, sketch_derivation, sketch_elementary, sketch_tree
+from adjoin.tasks.sketches import (
+    Panel,
+    Sketch,
+    sketch_derivation,
+    sketch_elementary,
+    sketch_tree,
+    some_trees,
+)
 
 MAX_LEVELS = 100
 """The deepest tree that is drawn. The layout libraries recurse."""
@@ -51,10 +58,11 @@ def draw(subject: Node | Derivation | Grammar, format: Literal["text", "svg"] = 
 
 def first_trees(grammar: Grammar) -> list[str]:
     """The names of as many trees as one picture holds."""
-    if len(grammar.trees) > MAX_TREES:
-        notice = f"drawing only the first {MAX_TREES} of {len(grammar.trees):,} trees"
+    names = some_trees(grammar, MAX_TREES)
+    if len(names) < len(grammar.trees):
+        notice = f"drawing only {len(names)} of the {len(grammar.trees):,} trees"
         warnings.warn(notice, AdjoinWarning, stacklevel=3)
-    return list(grammar.trees)[:MAX_TREES]
+    return names
 
 
 def as_text(panels: Sequence[Panel], width: int | None = None) -> str:

@@ -18,7 +18,13 @@ from adjoin.grammar.grammar import Grammar, Option
 from adjoin.grammar.trees import Node
 from adjoin.printable import printable
 from adjoin.tasks.drawing import as_svg
-from adjoin.tasks.sketches import Panel, sketch_derivation, sketch_elementary, sketch_tree
+from adjoin.tasks.sketches import (
+    Panel,
+    sketch_derivation,
+    sketch_elementary,
+    sketch_tree,
+    some_trees,
+)
 
 if TYPE_CHECKING:
     from adjoin.analysis.consistency import ConsistencyReport
@@ -44,12 +50,12 @@ def derivation_html(derivation: Derivation) -> str:
 
 def grammar_html(grammar: Grammar) -> str:
     """The first trees of a grammar as pictures, and its first choices as a table."""
-    names = list(itertools.islice(grammar.trees, _MOST_TREES))
+    names = some_trees(grammar, _MOST_TREES)
     spelled = (f"{name} = {grammar.trees[name]}" for name in names)
     choices = itertools.islice(grammar.choices.items(), _MOST_CHOICES)
     return _block(
         _picture(sketch_elementary(grammar, names), spelled),
-        _rest(len(grammar.trees) - _MOST_TREES, "trees"),
+        _rest(len(grammar.trees) - len(names), "trees"),
         _table([["choice", "options"], *([name, _options(listed)] for name, listed in choices)]),
         _rest(len(grammar.choices) - _MOST_CHOICES, "choices"),
     )

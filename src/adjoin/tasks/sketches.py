@@ -8,7 +8,7 @@ from functools import cached_property
 
 from adjoin.errors import InputError
 from adjoin.grammar.derivation import Derivation
-from adjoin.grammar.grammar import NIL, Grammar
+from adjoin.grammar.grammar import NIL, Grammar, base_name
 from adjoin.grammar.trees import (
     Address,
     Anchor,
@@ -57,13 +57,30 @@ def _node(node: Child, children: list[Sketch]) -> Sketch:
     return Sketch(label, tuple(children), "" if node.choice is None else f"@{node.choice}")
 
 
+def some_trees(grammar: Grammar, most: int) -> list[str]:
+    """The names of all trees or, of too many, the first ones that differ by more than a state."""
+    names = grammar.trees if len(grammar.trees) <= most else _first_states(grammar).values()
+    return list(names)[:most]
+
+
+def _first_states(grammar: Grammar) -> dict[str, str]:
+    first: dict[str, str] = {}
+    for name in grammar.trees:
+        first.setdefault(base_name(name), name)
+    return first
+
+
 def sketch_elementary(grammar: Grammar, names: Iterable[str]) -> list[Panel]:
-    """Elementary trees, with OA where adjunction is obligatory and NA where it is forbidden."""
-    marker, panels = _Marker(grammar), []
-    for name in names:
-        if name not in grammar.trees:
-            known = ", ".join(list(grammar.trees)[:5]) + ", …" * (len(grammar.trees) > 5)
-            raise InputError(f"the grammar has no tree `{name}`; it has {known}")
+    """Elementary trees, with OA where adjunction is obligatory and NA where it is forbidden.
+
+    A name without a latent state stands for the first of its states.
+    """
+    marker, first, panels = _Marker(grammar), _first_states(grammar), []
+    for given in names:
+        name = given if given in grammar.trees else first.get(given)
+        if name is None:
+            known = ", ".join(list(first)[:5]) + ", …" * (len(first) > 5)
+            raise InputError(f"the grammar has no tree `{given}`; it has {known}")
         root: Child = grammar.trees[name]
         panels.append((name, fold(root, children_of, marker.node)))
     return panels
