@@ -19,7 +19,7 @@ MAX_TREE = 1_000_000
 MAX_ELEMENTS = 5_000_000
 """Elements in one XML file."""
 
-MAX_FEATURE_STEPS = 5_000_000
+MAX_FEATURE_STEPS = 10_000_000
 """Steps spent on compiling a grammar's features into its choices. Past it they are dropped."""
 
 

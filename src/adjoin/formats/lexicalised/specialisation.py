@@ -24,7 +24,6 @@ from adjoin.formats.lexicalised.source import (
     merged,
 )
 from adjoin.formats.lexicalised.unification import (
-    NOTHING,
     Fact,
     Knowledge,
     Slot,
@@ -50,6 +49,10 @@ class Face(NamedTuple):
 
 Offer = tuple[Face | None, ...]
 """The faces that a site takes. None is no adjunction."""
+
+
+_Moves = dict[Face | None, Knowledge | None]
+"""The state after each option at a node, or None where features clash."""
 
 
 class Copy(NamedTuple):
@@ -80,7 +83,10 @@ class Budget:
 def specialise(source: Source, budget: Budget, features: bool) -> dict[Face, list[Copy]]:
     """The copies of the templates that can be completed, by the face that they then show."""
     lexicon = _lexicon(source, budget, features)
-    faces: dict[tuple[str, bool], list[Face]] = defaultdict(list)
+    faces: dict[tuple[str, bool], list[Face]] = {
+        (template.root.label, template.foot is not None): []
+        for template in source.templates.values()
+    }
     automata = [
         _Automaton(template, lexicon[name], faces, budget, features)
         for name, template in source.templates.items()
@@ -145,16 +151,21 @@ class _Automaton:
         features: bool,
     ) -> None:
         self.template, self.lexicon, self.faces, self.budget = template, lexicon, faces, budget
-        self.positions = [n for n, node in enumerate(template.nodes) if node.role is not Role.WORD]
         self.sorts = {
             n: (node.label, node.role is not Role.SUBSTITUTION)
             for n, node in enumerate(template.nodes)
-            if node.role is Role.SUBSTITUTION or node.adjoinable
+            if node.role is Role.SUBSTITUTION or (node.adjoinable and (node.label, True) in faces)
         }
+        # Any order gives the same language. States stay few if the least entangled nodes go first.
+        entanglement = {
+            n: (n in self.sorts, len({feature.variable for feature in node.top + node.bottom}))
+            for n, node in enumerate(template.nodes)
+            if node.role is not Role.WORD
+        }
+        self.positions = sorted(entanglement, key=entanglement.__getitem__)
+        self._outcomes: dict[tuple[int, Knowledge], list[Knowledge | None]] = defaultdict(list)
         self.start = self._start(self._own_facts() if features else [])
-        self.layers: list[dict[Knowledge, dict[Face | None, Knowledge | None]]] = [
-            {} for _ in self.positions
-        ]
+        self.layers: list[dict[Knowledge, _Moves]] = [{} for _ in self.positions]
 
     def explore(self) -> list[Face]:
         """Follow the faces found so far, and give those that the template can show."""
@@ -165,8 +176,8 @@ class _Automaton:
             following: dict[Knowledge, None] = {}
             for state in states:
                 moves = layer.setdefault(state, {})
-                for option in options[len(moves) :]:
-                    moves[option] = self._move(state, position, option)
+                if len(moves) < len(options):
+                    self._add_moves(moves, state, position, options)
                 following.update((end, None) for end in moves.values() if end is not None)
             states = following
         return [self._face(state) for state in states]
@@ -227,26 +238,39 @@ class _Automaton:
 
     def _options(self, position: int) -> list[Face | None]:
         """Options are only ever added at the end."""
-        faces = self.faces[self.sorts[position]] if position in self.sorts else []
+        faces = self.faces.get(self.sorts[position], []) if position in self.sorts else []
         is_substitution = self.template.nodes[position].role is Role.SUBSTITUTION
         return [*faces] if is_substitution else [None, *faces]
 
-    def _move(self, state: Knowledge, position: int, option: Face | None) -> Knowledge | None:
+    def _add_moves(
+        self, moves: _Moves, state: Knowledge, position: int, options: list[Face | None]
+    ) -> None:
+        """Only the facts about the node take part, and many states have the same."""
+        here = frozenset(fact for fact in state if any(slot.node == position for slot in fact[0]))
+        outcomes = self._outcomes[position, here]
+        outcomes += [self._outcome(here, position, option) for option in options[len(outcomes) :]]
+        elsewhere = state - here
+        ends = {
+            known: elsewhere | known for known in set(outcomes[len(moves) :]) if known is not None
+        }
+        self.budget.spend(len(state) * (1 + len(ends)))
+        for option, known in zip(options[len(moves) :], outcomes[len(moves) :], strict=True):
+            moves[option] = None if known is None else ends[known]
+
+    def _outcome(self, here: Knowledge, position: int, option: Face | None) -> Knowledge | None:
         facts: Iterable[Fact]
         if option is None:
-            names = {slot.feature for slots, _ in state for slot in slots if slot.node == position}
-            facts = [
-                (frozenset([Slot(position, TOP, name), Slot(position, BOTTOM, name)]), None)
-                for name in names
-            ]
+            names = {slot.feature for slots, _ in here for slot in slots if slot.node == position}
+            sides = ([Slot(position, side, name) for side in (TOP, BOTTOM)] for name in names)
+            facts = [(frozenset(slots), None) for slots in sides]
         else:
-            facts = renamed(option.known, lambda slot: slot._replace(node=position))
-        self.budget.spend(size(state) + size(facts))
+            facts = renamed(option.known, lambda slot: Slot(position, slot.side, slot.feature))
+        self.budget.spend(size(here) + size(facts))
         shown = ((0, TOP), (self.template.foot, BOTTOM))
-        return unify([*state, *facts], lambda slot: slot.node > position or slot[:2] in shown)
+        return unify([*here, *facts], lambda slot: slot.node != position or slot[:2] in shown)
 
     def _face(self, state: Knowledge) -> Face:
-        known = renamed(state, lambda slot: slot._replace(node=0)) if state else NOTHING
+        known = renamed(state, lambda slot: slot._replace(node=0))
         return Face(self.template.root.label, self.template.foot is not None, known)
 
 

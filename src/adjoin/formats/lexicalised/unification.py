@@ -21,8 +21,6 @@ Fact = tuple[frozenset[Slot], Atoms]
 Knowledge = frozenset[Fact]
 """Facts about disjoint slots. A slot that is in none is free."""
 
-NOTHING: Knowledge = frozenset()
-
 
 def unify(facts: Iterable[Fact], keep: Callable[[Slot], bool]) -> Knowledge | None:
     """What all the facts together say of the slots to keep; None if they clash."""
