@@ -7,15 +7,20 @@ its words on the left, so a single rule, COMPOSE, both joins siblings and adjoin
 from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
+from adjoin.analysis.graphs import adjacency, reachable
 from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
-from adjoin.grammar.trees import Child, Foot, Node, Word, children_of, fold
+from adjoin.grammar.trees import Address, Anchor, Child, Foot, Node, Word, children_of, fold
 
 EMPTY = 0
 """The symbol with no words on either side: `""`, `nil` and a bare foot."""
+
+NO_DRAW, LINK, SPELLED = -1, -2, -3
+"""What a rule draws if it is no option of a choice, if its option is a choice, and if a word."""
 
 
 class Form(IntEnum):
@@ -43,13 +48,14 @@ class Binarised:
     a: Ints
     b: Ints
     weights: Floats
+    drawn: Ints
+    """[rule] -> its tree or `nil`, as a position in `options`; else one of the codes above"""
+    options: list[str]
     families: Ints
     """[symbol] -> a number shared by the symbols that differ only in latent states"""
+    lexical: Ints
+    """[symbol] -> whether it is a choice of words"""
     words: list[str]
-    symbols: dict[str, int]
-    """the symbol of each tree and choice"""
-    first_rules: dict[str, int]
-    """the rule of each choice's first option"""
     root: int
 
 
@@ -60,6 +66,7 @@ class _Builder:
         self.rules: list[tuple[int, int, int, int, float]] = []
         self.families: list[int] = []
         self.words: dict[str, int] = {}
+        self.anchors: list[int] = []
         self.word_of: dict[int, int] = {}
         self._family_numbers: dict[Hashable, int] = {}
         self._made: dict[tuple[Form, int, int], int] = {}
@@ -95,6 +102,8 @@ class _Builder:
         if isinstance(node, Word):
             return self._symbol(Form.WORD, self.number(node)) if node.text else EMPTY, False
         site = EMPTY if node.choice is None else self.symbols[node.choice]
+        if isinstance(node, Anchor):
+            self.anchors.append(site)
         if not isinstance(node, Node):
             return site, isinstance(node, Foot)
         symbols = [symbol for symbol, _ in below]
@@ -121,25 +130,35 @@ def binarise(grammar: Grammar) -> Binarised:
     builder = _Builder(grammar)
     for name, tree in grammar.trees.items():
         builder.symbols[name], _ = fold(tree, children_of, builder.node)
-    rules, first_rules = builder.rules, {}
-    for name, options in grammar.choices.items():
-        first_rules[name], parent = len(rules), builder.symbols[name]
-        for option, probability in options.items():
+    rules, options = builder.rules, [NIL, *grammar.trees]
+    numbers: dict[Option, int] = {name: n for n, name in enumerate(options)}
+    numbers |= dict.fromkeys(grammar.choices, LINK)
+    drawn = [NO_DRAW] * len(rules)
+    for name, choice in grammar.choices.items():
+        parent = builder.symbols[name]
+        for option, probability in choice.items():
             form, child = builder.option(option)
             rules.append((form, parent, child, EMPTY, probability))
+            drawn.append(SPELLED if isinstance(option, Word) else numbers[option])
     root = builder.fresh(None)
     rules.append((Form.COPY, root, builder.symbols[START], EMPTY, 1.0))
-    table = np.array(rules)
+    table, draws = np.array(rules), np.array([*drawn, NO_DRAW])
     forms, parents, a, b = table[:, :4].T.astype(np.int64, order="C")
-    return Binarised(
-        forms,
-        parents,
-        a,
-        b,
-        table[:, 4].copy(),
-        np.array(builder.families),
-        list(builder.words),
-        builder.symbols,
-        first_rules,
-        root,
-    )
+    links = adjacency(parents[draws == LINK], a[draws == LINK], root + 1)
+    lexical = reachable(links, np.array(builder.anchors, np.int64))
+    weights, families, words = table[:, 4].copy(), np.array(builder.families), list(builder.words)
+    return Binarised(forms, parents, a, b, weights, draws, options, families, lexical, words, root)
+
+
+@lru_cache(maxsize=2**16)
+def sites_in_order(tree: Node) -> tuple[Address, ...]:
+    """The addresses at which a tree draws, in the order in which its rules name them."""
+
+    def order(node: Child, below: list[tuple[list[Address], bool]]) -> tuple[list[Address], bool]:
+        spine_last = sorted(enumerate(below, 1), key=lambda child: child[1][1])
+        sites = [(n, *address) for n, (addresses, _) in spine_last for address in addresses]
+        own: list[Address] = [] if isinstance(node, Word) or node.choice is None else [()]
+        return own + sites, isinstance(node, Foot) or any(spine for _, spine in below)
+
+    root: Child = tree
+    return tuple(fold(root, children_of, order)[0])

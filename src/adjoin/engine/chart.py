@@ -3,7 +3,7 @@
 import math
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,6 +126,13 @@ class Engine:
             return None
         return self._extend(chart, self.numbers[word], probability, settings)
 
+    def read(self, words: Iterable[str], settings: Settings) -> Chart | None:
+        """The chart of a whole sentence, or None if it is impossible."""
+        chart = self.start()
+        for word in words:
+            chart = chart and self.advance(chart, word, settings)
+        return chart if chart and chart.end else None
+
     def _extend(self, chart: Chart, word: int, probability: float, settings: Settings) -> Chart:
         scratch, j = self.scratch, len(chart.columns)
         scale, total = 1 / max(probability, sys.float_info.min), self.empty + self.wordy
@@ -148,7 +155,7 @@ class Engine:
 
         loaded = j if j and scratch.loaded is chart.columns[-1].forward else 0
         scratch.loaded = None
-        while not predict(scratch.handle, directory, loaded, 1 / total):
+        while not predict(scratch.handle, directory, loaded, 1 / total, self.best):
             scratch.grow(budget)
             loaded = 0
         forward = _kept(keep_forward, scratch, directory, budget) if scratch.wraps else _NO_MEMORY

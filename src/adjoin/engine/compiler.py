@@ -8,8 +8,8 @@ from scipy import sparse
 from adjoin.engine.binarise import Binarised, binarise
 from adjoin.engine.chart import Engine
 from adjoin.engine.kernels.packets import Floats, Ints
-from adjoin.engine.sides import LEFT, NEITHER, side_weights
-from adjoin.engine.simplify import simplify
+from adjoin.engine.sides import BOTH, LEFT, NEITHER, side_weights
+from adjoin.engine.simplify import find_categories, simplify
 from adjoin.engine.split import FRONT, PARTS, Rules, Split, split
 from adjoin.engine.tables import Placed, lay_out
 from adjoin.grammar.grammar import Grammar
@@ -39,15 +39,27 @@ def compile_grammar(grammar: Grammar) -> Compilation:
     """Solve the grammar's offline equations, and build the tables that the chart needs."""
     binarised = binarise(grammar)
     weights = side_weights(binarised)
-    empty = weights[:, NEITHER].copy()
+    return compile_rules(binarised, weights, weights[:, NEITHER], simple=True, best=False)
+
+
+def compile_rules(
+    binarised: Binarised, weights: Floats, empty: Floats, *, simple: bool, best: bool
+) -> Compilation:
+    """Tables for rules with these `side_weights`, where an `empty` yield has the weight given.
+
+    `simple` tables are quicker, but lack symbols for some trees. With `best`, + is max, except
+    within the choices of words, which are then the only categories.
+    """
     parts = split(binarised, weights, empty)
     totals = weights.copy()
-    totals[:, FRONT] = totals[:, -1]
+    totals[:, FRONT] = totals[:, BOTH]
     root = binarised.root * PARTS + LEFT
-    rules, uses = simplify(parts.rules, root, totals.size)
-    families = part_families(binarised)
-    placed = lay_out(rules, root, totals.ravel(), families, len(binarised.words), False)
-    engine = Engine(
-        placed.tables, binarised.words, float(empty[binarised.root]), float(totals.ravel()[root])
-    )
+    rules, uses = parts.rules, sparse.eye_array(len(parts.rules), format="csr")
+    if simple:
+        rules, uses = simplify(rules, root, totals.size)
+    category = binarised.lexical.repeat(PARTS) if best else find_categories(rules, totals.size)
+    families, words = part_families(binarised), binarised.words
+    placed = lay_out(rules, root, totals.ravel(), families, category, len(words), best)
+    wordy = float(weights[binarised.root, LEFT])
+    engine = Engine(placed.tables, words, float(empty[binarised.root]), wordy, best)
     return Compilation(engine, binarised, empty, parts, rules, uses, placed)

@@ -83,6 +83,8 @@ class Split:
     origins: Ints
     silent: Ints
     """[rule] -> the symbol whose empty yield is in the weight; EMPTY, of weight 1, if none is"""
+    later_first: Ints
+    """[rule] -> whether its later child is child a of the binarised rule"""
 
 
 def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
@@ -94,7 +96,7 @@ def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
     g = binarised
     words = np.flatnonzero((g.forms == Form.WORD) & (g.weights > 0))
     groups = [Rules.of(WORD, g.parents[words] * PARTS + LEFT, ABSENT, g.a[words], g.weights[words])]
-    origins, silent = [words], [g.b[words]]
+    origins, silent, later_first = [words], [g.b[words]], [np.ones(len(words), bool)]
     for form, cases in _SPLITS.items():
         candidates = np.flatnonzero((g.forms == form) & (g.weights > 0))
         for sides, (parent_sides, kind, later) in cases.items():
@@ -116,8 +118,9 @@ def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
             )
             origins.append(chosen)
             silent.append(wordless)
+            later_first.append(np.full(len(chosen), later == _A))
     rules = Rules.join(groups)
     users, used = rules.children()
     graph = adjacency(rules.parents[users], used, len(live) * PARTS)
     kept = reachable(graph, np.array([g.root * PARTS + LEFT]))[rules.parents]
-    return Split(rules[kept], np.concatenate(origins)[kept], np.concatenate(silent)[kept])
+    return Split(rules[kept], *(np.concatenate(by)[kept] for by in (origins, silent, later_first)))

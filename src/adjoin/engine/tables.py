@@ -23,7 +23,6 @@ from adjoin.engine.kernels.layout import (
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints
 from adjoin.engine.sides import BOTH
-from adjoin.engine.simplify import find_categories
 from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.steps import Steps, assemble, padded
 
@@ -144,18 +143,20 @@ def _programs(
     _, *down = by_source(corners.later, corners.parents, corners.weights)
     within = lexical.targets < categories
     return [
-        closure(lexical[within], kin, best),
+        closure(lexical[within], kin),
         lexical[~within],
         *(closure(steps, kin, best) for steps in copies),
-    ], [closure(steps, kin) for steps in down]
+    ], [closure(steps, kin, best) for steps in down]
 
 
 def lay_out(
-    rules: Rules, root: int, totals: Floats, families: Ints, words: int, best: bool
+    rules: Rules, root: int, totals: Floats, families: Ints, category: Ints, words: int, best: bool
 ) -> Placed:
-    """Tables for `rules`, given z and the family of each part. With `best`, + is max."""
-    category = find_categories(rules, len(totals))
-    category[FRONT::PARTS] = False
+    """Tables for `rules`, given z, the family and whether it is a category, for each part.
+
+    With `best`, + is max.
+    """
+    category = category & (np.arange(len(category)) % PARTS != FRONT)
     families = _arrange(rules, families)
     families[FRONT::PARTS] = families[BOTH::PARTS] + families.max() + 1
     places, stops = _place_parts(rules, root, families, category)

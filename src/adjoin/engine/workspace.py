@@ -81,6 +81,7 @@ class Scratch:
         entries = positions * line + 1
         lines = Lines(
             _zeros(positions * line * LANES).reshape(positions, line * LANES),
+            np.zeros(positions, bool),
             _zeros(line * LANES),
             np.zeros(line, bool),
             _zeros(line * LANES),
@@ -97,6 +98,8 @@ class Scratch:
 
     def cover(self, position: int, budget: int) -> None:
         """Make ready for a column at `position`."""
+        if position == 1 and self.size > budget // 8:
+            self._forget()  # so that a long sentence does not count against the next one's limit
         if position >= self._positions:
             self._allocate(max(32, position * 3 // 2), budget)
 

@@ -8,6 +8,13 @@ from adjoin.errors import InputError
 from adjoin.grammar.grammar import END
 
 
+def word_list(words: Iterable[str]) -> list[str]:
+    """The words as a list. A string is refused, since it would be read letter by letter."""
+    if isinstance(words, str):
+        raise InputError("expected a list of words, not one string: split or tokenise it first")
+    return list(words)
+
+
 class State(ABC):
     """A model that has read a prefix. States are immutable, so one can be advanced many times."""
 
@@ -57,9 +64,7 @@ class LanguageModel(ABC):
         return self._read(words).advance(END).logprob
 
     def _read(self, words: Iterable[str]) -> State:
-        if isinstance(words, str):
-            raise InputError("expected a list of words, not one string: split or tokenise it first")
         state = self.start()
-        for word in words:
+        for word in word_list(words):
             state = state.advance(word)
         return state

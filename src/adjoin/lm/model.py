@@ -6,7 +6,7 @@ import copy
 import logging
 import math
 import threading
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import reduce
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,11 +16,12 @@ from adjoin.engine import table_cache
 from adjoin.engine.chart import MAX_MEMORY, Chart, Engine, Settings
 from adjoin.errors import InputError
 from adjoin.grammar.grammar import END, Grammar
-from adjoin.lm.base import LanguageModel, State
+from adjoin.lm.base import LanguageModel, State, word_list
 from adjoin.lm.unknown import UnknownWords
 
 if TYPE_CHECKING:
     from adjoin.analysis.consistency import ConsistencyReport
+    from adjoin.lm.parsing import Parse
 
 
 def _log(probability: float) -> float:
@@ -130,6 +131,24 @@ class TagModel(LanguageModel):
     def start(self) -> TagState:
         chart = self._compiled.once("start", self._compiled.engine.start)
         return TagState(self, (), chart, chart.logprob if chart else -math.inf)
+
+    def parse(self, words: Iterable[str], *, sum_states: bool = True) -> Parse | None:
+        """The best parse of a sentence, or None if it has none."""
+        return next(self.parses(words, sum_states=sum_states), None)
+
+    def parses(self, words: Iterable[str], *, sum_states: bool = True) -> Iterator[Parse]:
+        """The parses of a sentence, best first and lazily; there may be no end to them.
+
+        They come in order of probability, unless the grammar has latent states and `sum_states`
+        holds: then the states are summed out, and the order is by the posteriors of the parts.
+        """
+        from adjoin.lm.parsing import Parser
+
+        parser = self._compiled.once(
+            f"parser {sum_states}", lambda: Parser(self.grammar, sum_states)
+        )
+        settings, as_treebank = Settings(self.max_memory, self._beam), "treebank" in self.about
+        return parser.parses(word_list(words), self.terminal, settings, as_treebank)
 
     def check(self) -> ConsistencyReport:
         """Decide whether the probabilities of all sentences sum to 1."""

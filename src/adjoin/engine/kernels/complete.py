@@ -57,7 +57,7 @@ def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> Non
     for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
         symbol, weight = tables.lexicon_symbols[n], tables.lexicon_weights[n] * scale
         x[symbol] = max(x[symbol], weight) if best else x[symbol] + weight
-    run(tables.programs, WITHIN_CATEGORIES, x, best)
+    run(tables.programs, WITHIN_CATEGORIES, x, np.False_)
 
 
 @kernel

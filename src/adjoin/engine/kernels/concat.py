@@ -52,6 +52,8 @@ class Lines(NamedTuple):
 
     parents: Floats
     """[i, slot]"""
+    active: Ints
+    """[i] -> whether the outside pass has filled that line of `parents`"""
     later: Floats
     live: Ints
     """[chunk] -> whether `later` has a weight in it"""
@@ -90,7 +92,8 @@ def drain(slots: Slots, line: Floats, chunks: int, x: Floats, best: bool) -> boo
 
 
 @inlined
-def _waiting(directory: Ints, column: int) -> Waiting:
+def waiting_in(directory: Ints, column: int) -> Waiting:
+    """The entries that a finished column keeps, as bare pointers."""
     return Waiting(
         pointer_to(directory[column, WAITING], np.int32),
         pointer_to(directory[column, WAITING + 1], np.uint32),
@@ -107,7 +110,7 @@ def concat(
     In PREDICT and OUTSIDE, what the later string is owed goes to `lines.wanted`.
     """
     later, live, wanted = lines.later, lines.live, lines.wanted
-    spans, chunks, values = _waiting(directory, p)
+    spans, chunks, values = waiting_in(directory, p)
     if mode != PREDICT:
         found = False
         for chunk in range(tables.chunks[CONCAT, extent]):
@@ -119,6 +122,8 @@ def concat(
             return
     gradient = pointer_to(directory[p, WAITING_GRADIENT], np.float64)
     for i in range(p):
+        if mode == OUTSIDE and not lines.active[i]:
+            continue
         if mode == PREDICT:
             parent = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
         else:

@@ -39,7 +39,7 @@ from adjoin.engine.kernels.sheets import clear, stored, unpack
 
 
 @routine
-def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
+def _predict_contexts(handle: Handle[Workspace], directory: Ints, best: bool) -> None:
     """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
     work, j = content(handle), len(directory) - 1
     tables, y = work.tables, work.y
@@ -54,7 +54,7 @@ def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
             join_item(PREDICT, on, OUTER_LEFT, i, (k, j))
             collect(tables.later, kinds(tables, NEST, PLUG), on.wanted, (i, k, ZERO), y, np.False_)
             if sift_contexts(tables, directory, i, k, y):
-                run(tables.programs, CONTEXT_CORNERS, y, np.False_)
+                run(tables.programs, CONTEXT_CORNERS, y, best)
                 sift_contexts(tables, directory, i, k, y)
                 for sheet in (work.forward, work.fresh):
                     deal(tables.parent, kinds(tables, OUTER_LEFT, INNER_LEFT), y, sheet, (i, k, j))
@@ -64,7 +64,9 @@ def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
 
 
 @kernel
-def predict(handle: Handle[Workspace], directory: Ints, loaded: int, first: float) -> bool:
+def predict(
+    handle: Handle[Workspace], directory: Ints, loaded: int, first: float, best: bool
+) -> bool:
     """Fill in the forward weights of the last column j, by symbol and by slot.
 
     F[X](j) is the weight of all surroundings in which X starts at j, and G[W](i, k, j) that of
@@ -83,11 +85,11 @@ def predict(handle: Handle[Workspace], directory: Ints, loaded: int, first: floa
     wipe(y, ZERO, tables.contexts)
     y[tables.root] = 0.0 if j else first
     if first_front(directory) <= j:
-        _predict_contexts(handle, directory)
+        _predict_contexts(handle, directory, best)
     concat(PREDICT, tables, lines, directory, j, PREDICTIONS, y)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
     drain(tables.later, lines.wanted, chunks, y, np.False_)
-    run(tables.programs, LEFT_CORNERS, y, np.False_)
+    run(tables.programs, LEFT_CORNERS, y, best)
     forward = pointer_to(directory[j, FORWARD], np.float64)
     for at in range(0, tables.contexts, LANES):
         store(forward, at, load(y, at))

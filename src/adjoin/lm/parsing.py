@@ -1,0 +1,109 @@
+"""Parses: a derivation with all that follows from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from adjoin.grammar.derivation import Dependency, Derivation, dependencies, derived_tree
+from adjoin.grammar.grammar import Grammar, Option, base_name
+from adjoin.grammar.restore import restore
+from adjoin.grammar.trees import Child, Node, Word, children_of, fold
+
+if TYPE_CHECKING:
+    from adjoin.analysis.likelihood import Likelihood
+    from adjoin.engine.chart import Settings
+
+
+class Parse:
+    """One analysis of a sentence."""
+
+    def __init__(
+        self,
+        derivation: Derivation,
+        tree: Node,
+        dependencies: Sequence[Dependency],
+        logprob: float | Callable[[], float],
+    ) -> None:
+        self.derivation = derivation
+        """Which elementary tree went where."""
+        self.tree = tree
+        """The derived tree; for a trained model, in the shape of its treebank."""
+        self.dependencies = tuple(dependencies)
+        """The head of each word."""
+        self._logprob = logprob
+
+    @property
+    def logprob(self) -> float:
+        """The natural log of the derivation's probability."""
+        if callable(self._logprob):
+            self._logprob = self._logprob()
+        return self._logprob
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parse, (self.derivation, self.tree, self.dependencies, self.logprob)
+
+    def __repr__(self) -> str:
+        return f"<Parse {self.tree}>"
+
+    def _repr_html_(self) -> str:
+        from adjoin.tasks.notebook import parse_html
+
+        return parse_html(self)
+
+
+class Parser:
+    """Finds the parses of sentences under one grammar."""
+
+    def __init__(self, grammar: Grammar, sum_states: bool) -> None:
+        from adjoin.engine.decoders import BestDerivations, StatelessDerivations
+
+        stateless = sum_states and any(name != base_name(name) for name in grammar.trees)
+        self._grammar, self._rename = grammar, base_name if stateless else str
+        self._decoder = (StatelessDerivations if stateless else BestDerivations)(grammar)
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        from adjoin.analysis.likelihood import Likelihood
+
+        return Likelihood(self._grammar, self._rename)
+
+    def parses(
+        self,
+        words: Sequence[str],
+        terminal: Callable[[str], str],
+        settings: Settings,
+        as_treebank: bool,
+    ) -> Iterator[Parse]:
+        """The parses of `words`, best first. They keep the spelling that `terminal` maps away."""
+        terminals = [terminal(word) for word in words]
+        for draws in self._decoder.draws(terminals, settings):
+            yield self._parse(draws, words, as_treebank)
+
+    def _parse(self, draws: list[Option], words: Sequence[str], as_treebank: bool) -> Parse:
+        from adjoin.engine.search import replay
+
+        with_states = replay(self._grammar, draws)
+        derivation = replay(self._grammar, draws, self._rename)
+        tree = _respelled(derived_tree(self._grammar, with_states), words)
+        heads = [
+            link._replace(word=word, tree=self._rename(link.tree))
+            for link, word in zip(dependencies(self._grammar, with_states), words, strict=True)
+        ]
+        tree = restore(tree) if as_treebank else tree
+        return Parse(derivation, tree, heads, lambda: self._likelihood.logprob(derivation))
+
+
+def _respelled(tree: Node, words: Sequence[str]) -> Node:
+    spellings = iter(words)
+
+    def respell(node: Child, children: list[Child]) -> Child:
+        if isinstance(node, Node):
+            return Node(node.label, children)
+        return Word(next(spellings)) if isinstance(node, Word) and node.text else node
+
+    root: Child = tree
+    result = fold(root, children_of, respell)
+    assert isinstance(result, Node)
+    return result

@@ -1,0 +1,61 @@
+"""Parsing the sentences of a corpus, and spelling out the results."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from adjoin.errors import AdjoinWarning, LimitError
+from adjoin.formats.treebank import format_tree
+from adjoin.grammar.trees import Node
+from adjoin.lm.model import TagModel
+from adjoin.lm.parsing import Parse
+from adjoin.tasks.scoring import shared_prefix_logprobs, warn_impossible
+from adjoin.tasks.text import Sentence
+
+NO_PARSE = "NOPARSE"
+"""The root of the flat tree that keeps the place of a sentence with no parse."""
+
+
+def best_parses(model: TagModel, sentence: Sentence, k: int, sum_states: bool) -> list[Parse]:
+    """Up to k parses. If there are none, a warning says why."""
+    try:
+        parses = list(islice(model.parses(sentence.words, sum_states=sum_states), k))
+        if not parses:
+            warn_no_parse(model, sentence)
+    except LimitError as error:
+        warnings.warn(f"{sentence.place}: skipped, because {error}", AdjoinWarning, stacklevel=2)
+        return []
+    return parses
+
+
+def warn_no_parse(model: TagModel, sentence: Sentence) -> None:
+    """Name the first word that fails, or say that the sentence cannot end."""
+    [logprobs] = shared_prefix_logprobs(model, [sentence])
+    warn_impossible(model, sentence, sum(logprob > -math.inf for logprob in logprobs[1:]))
+
+
+def placeholder(sentence: Sentence) -> Node:
+    """A flat tree over the words, so that tools which compare trees stay in step."""
+    return Node(NO_PARSE, [Node("X", [word]) for word in sentence.words])
+
+
+def as_record(parse: Parse) -> dict[str, Any]:
+    """All of a parse, as plain data."""
+    return {
+        "logprob": parse.logprob,
+        "tree": format_tree(parse.tree),
+        "derivation": str(parse.derivation),
+        "dependencies": [link._asdict() for link in parse.dependencies],
+    }
+
+
+def as_conllu(sentence: Sentence, parse: Parse | None) -> Iterator[str]:
+    """The lines of a CoNLL-U sentence. The elementary tree of each word is its XPOS."""
+    yield f"# text = {' '.join(sentence.spaced)}"
+    for n, word in enumerate(sentence.words):
+        link = parse.dependencies[n] if parse else None
+        tree, head, relation = (link.tree, link.head, link.relation) if link else "___"
+        yield f"{n + 1}\t{word}\t_\t_\t{'_'.join(tree.split())}\t_\t{head}\t{relation}\t_\t_"
+    yield ""
