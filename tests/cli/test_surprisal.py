@@ -163,6 +163,14 @@ def test_a_terminal_lists_sentences_under_one_heading(model):
     assert (shown.count("surprisal"), shown.count("go")) == (1, 3)
 
 
+@pytest.mark.parametrize("saved_as", ["utf-8", "cp1251"])
+def test_an_encoding_applies_to_the_model_only_if_that_is_not_utf8(tmp_path, saved_as):
+    path = write_arpa(tmp_path, "слово")
+    path.write_text(path.read_text("utf-8"), saved_as)
+    result = run("surprisal", "-g", path, "--encoding", "cp1251", stdin="слово".encode("cp1251"))
+    assert column(result, "unknown") == ["0", "0"]
+
+
 def test_the_output_files_name_chooses_its_format(tmp_path, model):
     for name in ("o.csv", "o.jsonl"):
         run("surprisal", "-g", model, "-o", tmp_path / name, stdin="go")

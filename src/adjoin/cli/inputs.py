@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -76,7 +77,10 @@ def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageMod
     beam, max_memory = getattr(args, "beam", None), getattr(args, "max_memory", None)
     models = []
     for path in paths:
-        model = load(path, normalise=args.normalise, encoding=getattr(args, "encoding", None))
+        # `--encoding` is as a rule meant for the text, and must not garble a model in UTF-8.
+        encoding = getattr(args, "encoding", None)
+        encoding = None if encoding and path and _is_utf8(path) else encoding
+        model = load(path, normalise=args.normalise, encoding=encoding)
         if isinstance(model, TagModel):
             if max_memory is not None:
                 model.max_memory = max_memory
@@ -85,3 +89,12 @@ def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageMod
                 model = model.with_beam(beam)
         models.append(model)
     return models
+
+
+def _is_utf8(path: str) -> bool:
+    from adjoin.formats.text import read_lines
+
+    try:
+        return os.path.isfile(path) and sum(1 for _ in read_lines(path, "utf-8")) > 0
+    except InputError:
+        return False

@@ -138,11 +138,11 @@ def open_table(
 
 
 def _exact(cell: Cell) -> str:
-    """A cell spelled so that Python, pandas and R all read the same value back."""
+    """A cell as Python, pandas and R all read it, with numbers to 13 digits: more would be noise."""
     if isinstance(cell, bool):
         return str(int(cell))
     if isinstance(cell, float):
-        return "NaN" if math.isnan(cell) else repr(float(cell) + 0.0)
+        return "NaN" if math.isnan(cell) else repr(float(f"{cell:z.13g}"))
     return "" if cell is None else str(cell)
 
 

@@ -19,6 +19,7 @@ from adjoin.tasks.text import Sentence, SentenceReader, ends_sentence, split_sen
 
 Unit = Literal["token", "word", "sentence", "row"]
 
+_DECIMALS = 12
 _TEXT_NAMES = ("sentence", "text", "stimulus")
 _WORD_NAMES = ("word", "token")
 _ITEM_NAMES = ("item", "item_id", "story", "trial", "sentence", "sentence_id", "sent_id")
@@ -207,7 +208,9 @@ class Layout:
 
     def _values(self, scores: Sequence[Score]) -> list[float | bool | None]:
         total = combined(scores) if scores else None
-        return [getattr(total, name, None) for name in self.measures]
+        values = (getattr(total, name, None) for name in self.measures)
+        # These are differences of logarithms, so further digits are noise: 2e-16 where 0 is meant.
+        return [round(v, _DECIMALS) + 0.0 if isinstance(v, float) else v for v in values]
 
 
 class Scored(NamedTuple):
