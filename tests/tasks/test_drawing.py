@@ -52,7 +52,7 @@ def test_a_large_grammar_shows_one_latent_state_of_each_tree():
     grammar = Grammar(trees, {"start": list(trees)})
     with pytest.warns(AdjoinWarning, match="only 2 of the 120 trees"):
         assert [line for line in draw(grammar).split() if ":" in line] == ["a~0:", "b~0:"]
-    assert sketch_elementary(grammar, ["b"])[0][0] == "b~0"
+    assert as_text(sketch_elementary(grammar, ["b"])).split() == ["b:", "S", "│", "b"]
 
 
 def test_a_derivation_tree_has_words_addresses_and_dashes_for_substitution():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -46,15 +46,15 @@ def sketch_tree(tree: Node) -> Sketch:
     return fold(root, children_of, _node)
 
 
-def _node(node: Child, children: list[Sketch]) -> Sketch:
+def _node(node: Child, children: list[Sketch], rename: Callable[[str], str] = str) -> Sketch:
     if isinstance(node, Word):
         return Sketch(node.text or "ε", is_word=True)
     if isinstance(node, Anchor):
-        return Sketch(f"{node.choice}◇", is_word=True)
+        return Sketch(f"{rename(node.choice)}◇", is_word=True)
+    note = "" if node.choice is None else f"@{rename(node.choice)}"
     if isinstance(node, Substitution):
-        return Sketch(f"{node.label}↓", note="" if node.choice == node.label else f"@{node.choice}")
-    label = f"{node.label}*" if isinstance(node, Foot) else node.label
-    return Sketch(label, tuple(children), "" if node.choice is None else f"@{node.choice}")
+        return Sketch(f"{node.label}↓", note="" if note == f"@{node.label}" else note)
+    return Sketch(f"{node.label}*" if isinstance(node, Foot) else node.label, tuple(children), note)
 
 
 def some_trees(grammar: Grammar, most: int) -> list[str]:
@@ -73,36 +73,43 @@ def _first_states(grammar: Grammar) -> dict[str, str]:
 def sketch_elementary(grammar: Grammar, names: Iterable[str]) -> list[Panel]:
     """Elementary trees, with OA where adjunction is obligatory and NA where it is forbidden.
 
-    A name without a latent state stands for the first of its states.
+    A name without its latent state gives the shape that all the states share.
     """
-    marker, first, panels = _Marker(grammar), _first_states(grammar), []
-    for given in names:
-        name = given if given in grammar.trees else first.get(given)
-        if name is None:
-            known = ", ".join(list(first)[:5]) + ", …" * (len(first) > 5)
-            raise InputError(f"the grammar has no tree `{given}`; it has {known}")
-        root: Child = grammar.trees[name]
-        panels.append((name, fold(root, children_of, marker.node)))
-    return panels
+    trees = _Elementary(grammar)
+    return [(name, trees.sketch(name)) for name in names]
 
 
-class _Marker:
+class _Elementary:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
+        self.first_states = _first_states(grammar)
+
+    def tree(self, name: str) -> Child:
+        if name in self.grammar.trees:
+            return self.grammar.trees[name]
+        if name in self.first_states:
+            return self.grammar.trees[self.first_states[name]]
+        known = ", ".join(list(self.first_states)[:5]) + ", …" * (len(self.first_states) > 5)
+        raise InputError(f"the grammar has no tree `{name}`; it has {known}")
+
+    def sketch(self, name: str) -> Sketch:
+        rename = str if name in self.grammar.trees else base_name
+
+        def marked(node: Child, children: list[Sketch]) -> Sketch:
+            sketch = _node(node, children, rename)
+            if isinstance(node, Node) and node.choice is None and self.adjoins:
+                return replace(sketch, note="NA")
+            if isinstance(node, Node | Foot) and node.choice and not self.is_optional(node.choice):
+                return replace(sketch, note=f"OA {sketch.note}")
+            return sketch
+
+        return fold(self.tree(name), children_of, marked)
 
     @cached_property
     def adjoins(self) -> bool:
         """A PCFG would have NA on every node, which says nothing."""
         trees = self.grammar.trees.values()
         return any(isinstance(node, Foot) for tree in trees for node in descendants(tree))
-
-    def node(self, node: Child, children: list[Sketch]) -> Sketch:
-        sketch = _node(node, children)
-        if isinstance(node, Node) and node.choice is None and self.adjoins:
-            return replace(sketch, note="NA")
-        if isinstance(node, Node | Foot) and node.choice and not self.is_optional(node.choice):
-            return replace(sketch, note=f"OA {sketch.note}")
-        return sketch
 
     def is_optional(self, choice: str) -> bool:
         choices, stack, seen = self.grammar.choices, [choice], {choice}
@@ -121,14 +128,15 @@ def sketch_derivation(derivation: Derivation, grammar: Grammar | None = None) ->
 
     The grammar tells which edges are substitutions, and which words the trees hold themselves.
     """
+    trees = _Elementary(grammar) if grammar else None
 
     def attached(part: Derivation) -> list[Derivation]:
         return [below for _, below in part.attachments if isinstance(below, Derivation)]
 
     def combine(part: Derivation, sketches: list[Sketch]) -> Sketch:
         nodes: dict[Address, Child | Derivation] = {}
-        if grammar is not None:
-            nodes.update(addressed(grammar.trees[part.tree]))
+        if trees:
+            nodes.update(addressed(trees.tree(part.tree)))
         places = [address for address, below in part.attachments if isinstance(below, Derivation)]
         children = tuple(
             replace(

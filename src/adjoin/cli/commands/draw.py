@@ -1,0 +1,110 @@
+"""Draw elementary, derived and derivation trees, as text or as SVG.
+
+With only a grammar, draws its elementary trees: * is a foot, ↓ a substitution node, ◇ an anchor,
+@name the choice of a site, OA obligatory adjunction and NA no adjunction.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from adjoin.cli import options
+from adjoin.cli.inputs import load_tag
+from adjoin.cli.output import destination, note
+from adjoin.errors import InputError
+
+if TYPE_CHECKING:
+    from adjoin.tasks.sketches import Panel
+
+_VIEWS = {
+    "elementary": "the elementary trees that the parse uses",
+    "derivation": "the derivation tree of the parse",
+    "derived": "the derived tree of the parse (the default)",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_grammar(parser, positional=True)
+    subject = parser.add_mutually_exclusive_group()
+    subject.add_argument(
+        "--tree", action="append", metavar="NAME", help="only this elementary tree; can be repeated"
+    )
+    subject.add_argument("--sentence", metavar="TEXT", help="the best parse of this sentence")
+    subject.add_argument(
+        "--treebank",
+        metavar="FILE",
+        help="bracketed trees, such as `adjoin parse` writes; - is standard input",
+    )
+    options.add_encoding(parser)
+    parser.add_argument("--svg", action="store_true", help="write SVG rather than text")
+    options.add_output(parser, "write to this file: SVG if it ends in .svg, else text")
+
+    parse = parser.add_argument_group("with --sentence")
+    for view, about in _VIEWS.items():
+        parse.add_argument(f"--{view}", action="store_true", help=about)
+    options.add_tokenized(parser)
+    options.add_engine(parser, beam=False)
+
+
+def run(args: argparse.Namespace) -> int:
+    from adjoin.tasks.drawing import as_svg, as_text, first_trees
+    from adjoin.tasks.sketches import sketch_elementary
+
+    suffix = Path(args.output or "").suffix.lower()
+    if suffix in (".png", ".pdf", ".jpg", ".jpeg", ".eps"):
+        raise InputError("trees are drawn as SVG or as text: end the name in .svg", args.output)
+    views = [view for view in _VIEWS if getattr(args, view)]
+    if args.sentence is not None:
+        panels = _parse(args, views or ["derived"])
+    elif views:
+        raise InputError(f"--{views[0]} shows a parse: add --sentence TEXT")
+    elif args.treebank:
+        panels = _treebank(args)
+    else:
+        grammar = load_tag(args).grammar
+        panels = sketch_elementary(grammar, args.tree or first_trees(grammar))
+    with destination(args.output) as stream:
+        width = shutil.get_terminal_size().columns if stream.isatty() else None
+        print(
+            as_svg(panels) if args.svg or suffix == ".svg" else as_text(panels, width), file=stream
+        )
+    return 0
+
+
+def _treebank(args: argparse.Namespace) -> list[Panel]:
+    from adjoin.formats.text import name_of
+    from adjoin.formats.treebank import read_treebank
+    from adjoin.tasks.drawing import MAX_TREES
+    from adjoin.tasks.sketches import sketch_tree
+
+    trees = list(itertools.islice(read_treebank(args.treebank, args.encoding), MAX_TREES + 1))
+    if not trees:
+        raise InputError("there is no tree to draw", name_of(args.treebank))
+    if len(trees) > MAX_TREES:
+        note(f"drawing only the first {MAX_TREES} trees")
+    return [("", sketch_tree(tree)) for tree in trees[:MAX_TREES]]
+
+
+def _parse(args: argparse.Namespace, views: list[str]) -> list[Panel]:
+    from adjoin.grammar.derivation import trees_used
+    from adjoin.tasks.parsing import best_parses
+    from adjoin.tasks.sketches import sketch_derivation, sketch_elementary, sketch_tree
+    from adjoin.tasks.text import SentenceReader
+
+    model = load_tag(args)
+    sentence = SentenceReader(model, tokenized=args.tokenized).sentence(args.sentence.split())
+    parse = next(iter(best_parses(model, sentence, 1, True)), None)
+    if parse is None:
+        raise InputError("there is no parse to draw")
+    panels = []
+    if "elementary" in views:
+        panels += sketch_elementary(model.grammar, trees_used(parse.derivation))
+    if "derivation" in views:
+        panels.append(("derivation tree", sketch_derivation(parse.derivation, model.grammar)))
+    if "derived" in views:
+        panels.append(("derived tree", sketch_tree(parse.tree)))
+    return [("", panels[0][1])] if len(panels) == 1 and "elementary" not in views else panels
