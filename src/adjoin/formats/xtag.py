@@ -38,7 +38,7 @@ def read_xtag(folder: Path, encoding: str | None = None) -> Source:
                 cause = f"the tree `{first.name}` is already defined in {first.path}"
                 raise InputError(cause, file, template.line)
     entries = read_entries(folder, encoding, templates, families)
-    warn_of_overgeneration(folder, "its feature structures are too many to compile into choices")
+    warn_of_overgeneration(folder, "its feature equations are not read")
     return Source(folder, templates, entries)
 
 

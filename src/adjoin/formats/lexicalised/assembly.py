@@ -104,7 +104,7 @@ class _Assembly:
             self.trees[name] = self._tree(copy)
 
     def _prior(self, offer: Sequence[Face | None]) -> dict[str, float]:
-        """Each template weighs 1, which its copies share according to the words that they take."""
+        """A template weighs the square root of its number of words, shared among its copies."""
         listed = {
             name: copy
             for face in offer
@@ -116,7 +116,10 @@ class _Assembly:
         totals: Counter[str] = Counter()
         for name, copy in listed.items():
             totals[copy.template.name] += sizes[name]
-        prior = {name: sizes[name] / totals[copy.template.name] for name, copy in listed.items()}
+        prior = {
+            name: sizes[name] / math.sqrt(totals[copy.template.name])
+            for name, copy in listed.items()
+        }
         return prior | {NIL: 1.0} if None in offer else prior
 
     def _names_for(self, face: Face) -> list[str]:

@@ -25,6 +25,8 @@ _SHRINKING = 0.8
 _MARGIN = 1.5
 """The radius must be below 1 even at this many times d, so that sentences are not very long."""
 _LAST_DAMPING = 1e-12
+_EMPTY_LEAF = 3
+"""What an empty leaf counts for. Were it 1, parses would be full of traces that nothing needs."""
 _LARGEST_POWER = 20
 """Keeps the weight of a large tree from underflowing."""
 
@@ -65,7 +67,8 @@ def _smallest_completions(
         for name in prior:
             listers[name].append(choice)
     for name, tree in trees.items():
-        sizes[name] = 1 + sum(isinstance(node, Word | Anchor) for node in descendants(tree))
+        leaves = [node for node in descendants(tree) if isinstance(node, Word | Anchor)]
+        sizes[name] = 1 + sum(_EMPTY_LEAF if leaf == Word("") else 1 for leaf in leaves)
         obligatory = [choice for choice in sites[name] if NIL not in priors[choice]]
         waiting[name] = len(obligatory)
         for choice in obligatory:
