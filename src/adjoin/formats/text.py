@@ -86,11 +86,6 @@ def _check_kind(text: str, expect: Sequence[Kind], path: FilePath | None) -> Non
         raise InputError(f"this is {found.value}, not {wanted}", path)
 
 
-def line_at(text: str, offset: int) -> int:
-    """The number of the line that holds an offset. Linear time, so only for messages."""
-    return text.count("\n", 0, offset) + 1
-
-
 def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) -> Iterator[str]:
     """Clean text in blocks of whole lines."""
     name = name_of(path)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from adjoin.errors import AdjoinWarning, InputError, LimitError
 from adjoin.formats.kinds import Kind
 from adjoin.formats.limits import MAX_DEPTH, MAX_LINE, MAX_TREE, refusal
-from adjoin.formats.text import FilePath, line_at, name_of, read_lines
+from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.grammar.trees import Child, Node, Word, children_of, escape_word, fold
 
 ROOT = "ROOT"
@@ -128,7 +128,7 @@ def _trees(text: str, path: FilePath | None, line: int) -> list[Node]:
 
 def _parse(text: str, tokens: re.Pattern[str], path: FilePath | None, line: int) -> list[Node]:
     def malformed(cause: str, offset: int) -> InputError:
-        return InputError(f"malformed tree: {cause}", path, line + line_at(text, offset) - 1)
+        return InputError(f"malformed tree: {cause}", path, line + text.count("\n", 0, offset))
 
     trees: list[Node] = []
     stack: list[tuple[str, list[Child]]] = []
