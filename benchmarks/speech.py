@@ -48,7 +48,7 @@ def main() -> None:
     tune, test = (Trial(model, args.folder / part) for part in ("tune", "test"))
     before = test.errors_under(Weights(lm=0))
     print(f"{len(before)} test utterances, {test.words.sum()} words")
-    print(f"first of each list: {before.sum() / test.words.sum():.2%}")
+    print(f"the recogniser's own answer: {before.sum() / test.words.sum():.2%}")
     draws = np.random.default_rng(0).integers(len(before), size=(10_000, len(before)))
     for name, lm_weights in {"word penalty alone": (0,), "rescored": LM_WEIGHTS}.items():
         grid = (Weights(1, lm, penalty) for lm, penalty in product(lm_weights, PENALTIES))

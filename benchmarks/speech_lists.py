@@ -17,7 +17,6 @@ from pathlib import Path
 
 import pocketsphinx
 
-from adjoin.tasks.rescoring import word_errors
 from adjoin.training.phrases import as_spoken
 
 SENTENCES = 240
@@ -53,7 +52,12 @@ def recognise(decoder: pocketsphinx.Decoder, audio: bytes) -> list[dict]:
         if path is not None and path.score > 0:
             score = SCORE_SCALE * math.log(path.score)
             scores[path.hypstr] = max(score, scores.get(path.hypstr, score))
-    ranked = sorted(scores.items(), key=lambda pair: -pair[1])[:HYPOTHESES]
+    # The decoder's own answer comes from another search, whose scores are on another scale. It is
+    # the one to beat, so it heads the list with the list's best score.
+    answer = decoder.hyp().hypstr if decoder.hyp() else ""
+    best = max(scores.values(), default=0.0)
+    scores.pop(answer, None)
+    ranked = [(answer, best), *sorted(scores.items(), key=lambda pair: -pair[1])][:HYPOTHESES]
     return [{"text": text, "score": round(score, 2)} for text, score in ranked]
 
 
@@ -67,16 +71,13 @@ def main() -> None:
     found = list(speakable(args.sentences, decoder))
     chosen = [found[n * len(found) // SENTENCES] for n in range(SENTENCES)]
     for part, texts in {"tune": chosen[::3], "test": chosen[1::3] + chosen[2::3]}.items():
-        lists, references, errors = [], [], 0
+        lists, references = [], []
         for n, text in enumerate(texts, 1):
             hypotheses = recognise(decoder, speak(text))
             lists.append(json.dumps({"id": f"{part}{n}", "hypotheses": hypotheses}) + "\n")
             references.append(f"{part}{n} {text}\n")
-            errors += word_errors(text, decoder.hyp().hypstr if decoder.hyp() else "")
         (args.folder / f"{part}.jsonl").write_text("".join(lists), "utf-8")
         (args.folder / f"{part}.txt").write_text("".join(references), "utf-8")
-        rate = errors / sum(len(text.split()) for text in texts)
-        print(f"{part}: {len(texts)} utterances; the decoder's own best path: {rate:.2%} wrong")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import gzip
 import json
 import math
 
@@ -172,9 +173,12 @@ def test_an_encoding_applies_to_the_model_only_if_that_is_not_utf8(tmp_path, sav
 
 
 def test_the_output_files_name_chooses_its_format(tmp_path, model):
-    for name in ("o.csv", "o.jsonl"):
+    for name in ("o.csv", "o.csv.gz", "o.jsonl"):
         run("surprisal", "-g", model, "-o", tmp_path / name, stdin="go")
     assert (tmp_path / "o.csv").read_text().startswith("sentence_id,token_id,")
+    assert (
+        gzip.decompress((tmp_path / "o.csv.gz").read_bytes()) == (tmp_path / "o.csv").read_bytes()
+    )
     assert json.loads((tmp_path / "o.jsonl").read_text().splitlines()[0])["token"] == "go"
 
 

@@ -149,6 +149,14 @@ def test_fitting_reports_tokens_that_no_member_allows(tmp_path):
         model.fit([])
 
 
+def test_fitting_goes_on_past_a_sentence_that_is_too_long(tmp_path):
+    dense = load(CASES / "dense.ptag")
+    dense.max_memory = 2**21
+    with pytest.warns(AdjoinWarning, match="without the end of a held-out sentence"):
+        fitted = Mixture([dense, ngram_model(tmp_path, "z")]).fit([["a"] * 60, ["a"]])
+    assert fitted.weights[0] > 0.99
+
+
 @pytest.mark.parametrize("weights", [[1], [1, -1], [0, 0], [1, math.nan], [1, math.inf]])
 def test_bad_weights_are_refused(members, weights):
     with pytest.raises(InputError, match="weights"):

@@ -1,12 +1,13 @@
 """Where results and messages go."""
 
+import gzip
 import io
 import json
 import math
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import TextIO
+from contextlib import ExitStack, contextmanager
+from typing import Any, TextIO
 
 from adjoin.files import replacing
 from adjoin.printable import CONTROL, printable
@@ -19,11 +20,17 @@ def note(message: str) -> None:
 
 @contextmanager
 def destination(path: str | None) -> Iterator[TextIO]:
-    """The UTF-8 text stream that `-o` names: standard output, or a file replaced on success."""
+    """The UTF-8 text stream that `-o` names: standard output, or a file replaced on success.
+
+    A name that ends in `.gz` is compressed.
+    """
     if path is None or path == "-":
         yield sys.stdout
         return
-    with replacing(path) as raw:
+    with ExitStack() as stack:
+        raw: Any = stack.enter_context(replacing(path))
+        if path.lower().endswith(".gz"):
+            raw = stack.enter_context(gzip.GzipFile("", "wb", 6, raw, mtime=0))
         stream = io.TextIOWrapper(raw, encoding="utf-8", newline="")
         try:
             yield stream

@@ -70,7 +70,8 @@ class Table:
         else:
             self._write_delimited(rows if self._started else [self.columns, *rows])
             self._started = True
-        self.stream.flush()
+        if self._is_stdout:
+            self.stream.flush()
 
     def finish(self) -> None:
         """Write what is still held, or the header of a table that has had no rows."""
@@ -127,7 +128,8 @@ def open_table(
 ) -> Iterator[Table]:
     """The table that `-o` and `--json` ask for."""
     with destination(args.output) as stream:
-        style = _STYLE_OF_SUFFIX.get(Path(args.output or "").suffix.lower(), "tsv")
+        name = (args.output or "").lower().removesuffix(".gz")
+        style = _STYLE_OF_SUFFIX.get(Path(name).suffix, "tsv")
         if args.json:
             style = "json"
         elif stream.isatty():
@@ -138,7 +140,7 @@ def open_table(
 
 
 def _exact(cell: Cell) -> str:
-    """A cell as Python, pandas and R all read it, with numbers to 13 digits: more would be noise."""
+    """A cell as Python, pandas and R all read it, with numbers to 13 digits: the rest is noise."""
     if isinstance(cell, bool):
         return str(int(cell))
     if isinstance(cell, float):

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from adjoin.errors import AdjoinWarning, ConvergenceError, InputError
+from adjoin.errors import AdjoinWarning, ConvergenceError, InputError, LimitError
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel, State
 from adjoin.lm.ngram import NgramModel
@@ -162,10 +162,15 @@ def member_logprobs(mixture: Mixture, words: Sequence[str]) -> NDArray[np.float6
         raise InputError("expected each sentence as a list of words, not as one string")
     state, rows = mixture.start(), []
     for word in [*words, END]:
-        states, logprobs = state._advance_members(word)
+        try:
+            states, logprobs = state._advance_members(word)
+        except LimitError as error:
+            notice = f"fitting weights without the end of a held-out sentence: {error}"
+            warnings.warn(notice, AdjoinWarning, stacklevel=2)
+            break
         state = MixtureState(mixture, states, 0.0)
         rows.append(logprobs)
-    return np.array(rows)
+    return np.array(rows).reshape(-1, len(mixture.members))
 
 
 def best_weights(sentences: Iterable[NDArray[np.float64]]) -> list[float]:

@@ -174,12 +174,8 @@ class Layout:
         if not sentence.spaced:
             blanks = [None] * (len(self._labels()) + len(self.measures))
             return [[*cells, *blanks] for cells in passage.rows]
-        by_word: list[list[Score]] = [[] for _ in sentence.spaced]
-        for token, score in zip(sentence.tokens, scores, strict=False):
-            by_word[token.source].append(score)
-
         if self.unit == "row":
-            words = iter(by_word)
+            words = iter(_by_word(sentence, scores))
             spans = [[s for _ in range(size) for s in next(words)] for size in passage.sizes]
             return [
                 [*cells, number, n, *self._values(span)]
@@ -190,16 +186,18 @@ class Layout:
             counted = scores if self.end else scores[:-1]
             text = " ".join(sentence.spaced)
             return [[*cells, number, len(counted), text, *self._values(counted)]]
-        if self.unit == "word":
-            units = list(zip(sentence.spaced, by_word, strict=True))
-        else:
-            units = [(t.text, [score]) for t, score in zip(sentence.tokens, scores, strict=False)]
-        if self.end:
-            units.append((END, [scores[-1]]))
         return [
             [*cells, number, n, text, *self._values(span)]
-            for n, (text, span) in enumerate(units, 1)
+            for n, (text, span) in enumerate(self.pieces(sentence, scores), 1)
         ]
+
+    def pieces(self, sentence: Sentence, scores: Sequence[Score]) -> list[tuple[str, list[Score]]]:
+        """The tokens or else the white-space words, as typed, each with its scores."""
+        if self.unit in ("word", "row"):
+            found = list(zip(sentence.spaced, _by_word(sentence, scores), strict=True))
+        else:
+            found = [(t.text, [score]) for t, score in zip(sentence.tokens, scores, strict=False)]
+        return [*found, (END, [scores[-1]])] if self.end and self.unit != "row" else found
 
     def _labels(self) -> list[str]:
         if self.unit == "sentence":
@@ -211,6 +209,13 @@ class Layout:
         values = (getattr(total, name, None) for name in self.measures)
         # These are differences of logarithms, so further digits are noise: 2e-16 where 0 is meant.
         return [round(v, _DECIMALS) + 0.0 if isinstance(v, float) else v for v in values]
+
+
+def _by_word(sentence: Sentence, scores: Sequence[Score]) -> list[list[Score]]:
+    words: list[list[Score]] = [[] for _ in sentence.spaced]
+    for token, score in zip(sentence.tokens, scores, strict=False):
+        words[token.source].append(score)
+    return words
 
 
 class Scored(NamedTuple):

@@ -109,8 +109,8 @@ def ends_sentence(spaced: Sequence[str], following: str) -> bool:
     """Whether, in running text, these white-space words are complete when `following` is next."""
     if not following.strip(_CLOSERS + ".?!"):
         # A mark on its own closes the sentence, unless it is a quotation mark that opens the next.
-        opens = following == '"' and sum(text.count('"') for text in spaced) % 2 == 0
-        return opens and bool(_ENDING.search(spaced[-1]))
+        may_open = following == '"' and bool(_ENDING.search(spaced[-1]))
+        return may_open and sum(text.count('"') for text in spaced) % 2 == 0
     last = "".join(spaced[-1:] if spaced[-1].strip(_CLOSERS) else spaced[-2:]).rstrip(_CLOSERS)
     if not _ENDING.search(last) or following[0] in ",;:":
         return False

@@ -99,8 +99,9 @@ class Tokeniser:
         quoting = False
         for source, text in enumerate(spaced):
             pieces = self._pieces(text, source >= last_word)
+            first_word = next((n for n, p in enumerate(pieces) if _has_letter(p)), len(pieces) - 1)
             for n, piece in enumerate(pieces):
-                opens = not any(map(_has_letter, pieces[:n][-8:])) and n + 1 < len(pieces)
+                opens = n < first_word
                 if piece == '"':
                     opens = quoting = opens if len(pieces) > 1 else not quoting
                 if word := (as_spoken(piece) if self._spoken else piece):

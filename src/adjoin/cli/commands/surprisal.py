@@ -64,7 +64,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.grammar.grammar import END
     from adjoin.tasks.scoring import choose_measures
     from adjoin.tasks.studies import Layout, tabulate
 
@@ -91,8 +90,8 @@ def run(args: argparse.Namespace) -> int:
             table.write(rows)
             progress.update(sentence.line or 0)
             if scores and len(plotted) < to_plot:
-                tokens = [*(token.text for token in sentence.tokens), *[END] * layout.end]
-                plotted.append([(t, s.surprisal) for t, s in zip(tokens, scores, strict=False)])
+                pieces = layout.pieces(sentence, scores)
+                plotted.append([(text, sum(s.surprisal for s in own)) for text, own in pieces])
     if args.plot:
         plots.plot_surprisal(plotted, args.plot)
     return 0
