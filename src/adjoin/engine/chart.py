@@ -140,9 +140,10 @@ class Engine:
         directory = np.zeros((j + 1, FIELDS), np.int64)
         directory[:j] = chart.directory
         scratch.cover(j, budget)
+        goal = self.best or None
 
         while True:
-            fitted, root = complete(scratch.handle, directory, word, scale, beam, self.best, logged)
+            fitted, root = complete(scratch.handle, directory, word, scale, beam, goal, logged)
             if fitted:
                 break
             scratch.grow(budget)

@@ -50,7 +50,7 @@ def _round_trips(spread: Steps, groups: list[Ints], spare: Ints, best: bool) -> 
     """Phase 2. Running phase 3 on unit vectors gives the one-trip matrix K of each group of cut
     symbols; the steps are those of I + K + K² + …"""
     size = padded(spare.max() + 1) + LANES
-    programs = assemble([spread], size)
+    programs = assemble([spread], size, 1, best)
     trips = [np.zeros((len(group), padded(len(group)))) for group in groups]
     for n in range(max(map(len, groups))):
         large = [number for number, group in enumerate(groups) if len(group) > n]

@@ -74,6 +74,12 @@ class Rules(Records):
         earlier, later = np.flatnonzero(self.earlier != ABSENT), np.flatnonzero(self.kinds != WORD)
         return np.r_[earlier, later], np.r_[self.earlier[earlier], self.later[later]]
 
+    def reachable_from(self, root: int, parts: int) -> Ints:
+        """The rules that a derivation from `root` can use."""
+        users, used = self.children()
+        graph = adjacency(self.parents[users], used, parts)
+        return np.flatnonzero(reachable(graph, np.array([root]))[self.parents])
+
 
 @dataclass(frozen=True)
 class Split:
@@ -120,7 +126,5 @@ def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
             silent.append(wordless)
             later_first.append(np.full(len(chosen), later == _A))
     rules = Rules.join(groups)
-    users, used = rules.children()
-    graph = adjacency(rules.parents[users], used, len(live) * PARTS)
-    kept = reachable(graph, np.array([g.root * PARTS + LEFT]))[rules.parents]
+    kept = rules.reachable_from(g.root * PARTS + LEFT, len(live) * PARTS)
     return Split(rules[kept], *(np.concatenate(by)[kept] for by in (origins, silent, later_first)))

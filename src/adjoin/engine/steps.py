@@ -1,15 +1,20 @@
 """Laying out the steps of linear programs so that they run as vector instructions."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, aligned
-from adjoin.engine.kernels.programs import Programs
+from adjoin.engine.kernels.programs import WIDE, Programs
 from adjoin.engine.records import Records
 
 _WORTH_A_PACKET = 3
 """A packet costs less than this many single steps."""
+
+_WORTH_A_TEST = 6
+"""It pays to test a packet for zero before this many single steps."""
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,54 @@ def _packets(steps: Steps, sources: Ints, best: bool) -> tuple[Steps, Floats, St
     opens[1:] = np.diff(keys.stages) | np.diff(keys.targets) | np.diff(keys.sources)
     bundle = np.cumsum(opens) - 1
     pays = (np.bincount(bundle) >= _WORTH_A_PACKET)[bundle] & (keys.sources >= 0)
-    weights = aligned(int((opens & pays).sum()) * LANES)
-    weights[:] = 0.0
+    weights = np.zeros((opens & pays).sum() * LANES)
     places = (np.cumsum(opens[pays]) - 1) * LANES + steps.targets[order[pays]] % LANES
     (np.maximum if best else np.add).at(weights, places, keys.weights[pays])
-    return keys[opens & pays], weights, steps[order[~pays]]
+    return keys[opens & pays], weights.reshape(-1, LANES), steps[order[~pays]]
 
 
-def assemble(programs: list[Steps], scratch: int, best: bool = False) -> Programs:
-    """Pack programs for the kernels. Each wipes the places from `scratch` on that it uses."""
+def _guarded(steps: Steps, dense_stage: int) -> tuple[Steps, Ints]:
+    """The steps in groups, and for each the packet of sources to test first, or 0 for none."""
+    packets = steps.sources - steps.sources % LANES
+    keys = steps.stages * (packets.max(initial=0) + 1) + packets
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    guards = packets * ((sizes[group] >= _WORTH_A_TEST) & (steps.stages < dense_stage))
+    # By source, because steps with one target would wait for each other if they came in a row.
+    order = np.lexsort((steps.sources, guards, steps.stages))
+    return steps[order], guards[order]
+
+
+def _aligned_copy(weights: Floats) -> Floats:
+    copy = aligned(weights.size)
+    copy[:] = weights.ravel()
+    return copy
+
+
+def _widen(columns: Steps) -> tuple[Ints, Ints]:
+    """Group the panels that share a stage and their sources, WIDE at a time.
+
+    Gives [wide column, packet] -> column, and the columns that are left.
+    """
+    starts = _opens(columns.stages, columns.targets)
+    alike = defaultdict(list)
+    for start, stop in pairwise([*starts.tolist(), len(columns)]):
+        alike[columns.stages[start], columns.sources[start:stop].tobytes()].append(
+            np.arange(start, stop)
+        )
+    quartets = [
+        np.column_stack(panels[n : n + WIDE])
+        for panels in alike.values()
+        for n in range(0, len(panels) - WIDE + 1, WIDE)
+    ]
+    wide = np.concatenate([np.empty((0, WIDE), np.int64), *quartets])
+    return wide, np.delete(np.arange(len(columns)), wide.ravel())
+
+
+def assemble(programs: list[Steps], scratch: int, dense_from: int, best: bool) -> Programs:
+    """Pack programs for the kernels. Each wipes the places from `scratch` on that it uses.
+
+    The programs numbered `dense_from` and up will meet few zeros.
+    """
     bounds, numbered = np.zeros((len(programs) + 1, 3), np.int64), []
     for n, program in enumerate(programs):
         distinct, stages = np.unique(program.stages, return_inverse=True)
@@ -69,10 +113,13 @@ def assemble(programs: list[Steps], scratch: int, best: bool = False) -> Program
     diagonals, diagonal_weights, steps = _packets(
         steps, steps.sources - steps.targets % LANES, best
     )
-    singles = steps[np.lexsort((steps.sources, steps.stages))]
-    sources = singles.sources - singles.sources % LANES
-    groups, panels = _opens(singles.stages, sources), _opens(columns.stages, columns.targets)
-    stages = singles.stages[groups], diagonals.stages, columns.stages[panels]
+    singles, guards = _guarded(steps, bounds[dense_from, 0])
+    together, alone = _widen(columns)
+    wide, narrow = columns[together[:, 0]], columns[alone]
+    groups = _opens(singles.stages, guards)
+    panels, wides = _opens(narrow.stages, narrow.targets), _opens(wide.stages, wide.targets)
+    stages = singles.stages[groups], diagonals.stages, narrow.stages[panels], wide.stages[wides]
+    wide_targets = np.pad(columns.targets[together[wides]], ((0, 1), (0, 0)))
 
     def index(*fields: Ints) -> Ints:
         return np.column_stack(fields).astype(np.uint32)
@@ -80,12 +127,16 @@ def assemble(programs: list[Steps], scratch: int, best: bool = False) -> Program
     return Programs(
         bounds,
         index(*(np.searchsorted(of, np.arange(bounds[-1, 0] + 1)) for of in stages)),
-        index(np.append(sources[groups], 0), np.append(groups, len(singles))),
-        index(singles.targets, singles.sources),
+        index(np.append(guards[groups], 0), np.append(groups, len(singles))),
+        singles.targets.astype(np.uint32),
+        singles.sources.astype(np.uint32),
         singles.weights,
         index(diagonals.targets, diagonals.sources),
-        diagonal_weights,
-        index(np.append(columns.targets[panels], 0), np.append(panels, len(columns))),
-        columns.sources.astype(np.uint32),
-        column_weights,
+        _aligned_copy(diagonal_weights),
+        index(np.append(narrow.targets[panels], 0), np.append(panels, len(narrow))),
+        narrow.sources.astype(np.uint32),
+        _aligned_copy(column_weights[alone]),
+        index(wide_targets, np.append(wides, len(wide))),
+        wide.sources.astype(np.uint32),
+        _aligned_copy(column_weights[together]),
     )

@@ -10,6 +10,7 @@ from adjoin.engine.kernels.layout import (
     CONSECUTIVE,
     COPY,
     INNER_RIGHT,
+    LEFT_CORNERS,
     NOTHING,
     PHRASES,
     PREDICTIONS,
@@ -119,12 +120,20 @@ def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> t
 
 
 def _role(slots: Ints, places: Ints, count: int) -> Slots:
-    """Where `count` slots find their symbols, given the places for those in use."""
-    table = np.full(count, NOTHING)
+    """Where `count` slots find their symbols, given the places for those in use.
+
+    An unused slot has no earlier operand, so its products are zero whichever place it is given.
+    """
+    table, lanes = np.full(count, ABSENT), np.arange(LANES)
     table[slots] = places
-    gaps = np.diff(table.reshape(-1, LANES))
-    shapes = np.select([(gaps == 1).all(1), (gaps == 0).all(1)], [CONSECUTIVE, SAME], SCATTERED)
-    return Slots(table.astype(np.uint32), shapes.astype(np.uint8))
+    table = table.reshape(-1, LANES)
+    unused = table == ABSENT
+    same = table.max(axis=1, keepdims=True, initial=0)
+    run = np.where(unused, 0, table - lanes).max(axis=1, keepdims=True, initial=0) + lanes
+    fits = [(unused | (table == guess)).all(axis=1) for guess in (same, run)]
+    table = np.select([*(fit[:, None] for fit in fits), unused], [same, run, lanes], table)
+    shapes = np.select(fits, [SAME, CONSECUTIVE], SCATTERED)
+    return Slots(table.ravel().astype(np.uint32), shapes.astype(np.uint8))
 
 
 def _programs(
@@ -183,7 +192,7 @@ def lay_out(
     feeding = Steps.at_once(targets[chosen], places[binary.earlier], binary.weights)
     gap, context = binary.kinds >= INNER_RIGHT, is_context(binary.earlier)
     feeds = [feeding[~gap & ~context], feeding[gap], feeding[context]]
-    programs = assemble([*copies, *feeds, *corners], scratch, best)
+    programs = assemble([*copies, *feeds, *corners], scratch, int(LEFT_CORNERS), best)
 
     lexicon = np.flatnonzero(rules.kinds == WORD)
     lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from adjoin.engine.kernels.concat import Lines, Waiting
+from adjoin.engine.kernels.concat import BLOCK, Lines, Waiting
 from adjoin.engine.kernels.handles import Handle
 from adjoin.engine.kernels.items import Log, Workspace
 from adjoin.engine.kernels.layout import CONCAT, PREDICTIONS, Tables
@@ -82,8 +82,8 @@ class Scratch:
         lines = Lines(
             _zeros(positions * line * LANES).reshape(positions, line * LANES),
             np.zeros(positions, bool),
-            _zeros(line * LANES),
-            np.zeros(line, bool),
+            _zeros(BLOCK * line * LANES).reshape(BLOCK, line * LANES),
+            np.zeros((BLOCK, line), bool),
             _zeros(line * LANES),
             Waiting(
                 np.zeros((positions, 4), np.int32),

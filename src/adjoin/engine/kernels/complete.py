@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adjoin.engine.kernels.concat import concat, drain, wait
+from adjoin.engine.kernels.concat import BLOCK, concat, drain, hold, wait
 from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.items import (
     Place,
@@ -24,6 +24,7 @@ from adjoin.engine.kernels.layout import (
     CONTEXT_COPIES,
     CONTEXT_OPERANDS,
     COPIES,
+    FIRST_WAITING,
     FORWARD,
     FROM_CATEGORIES,
     FRONT_HI,
@@ -48,6 +49,10 @@ from adjoin.engine.kernels.layout import (
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, exceeds, load, pointer_to, store
 from adjoin.engine.kernels.programs import follow, run, wipe
 from adjoin.engine.kernels.sheets import ROWS, Sheet, clear, row_of
+
+Goal = bool | None
+"""None for the sum of all derivations, True for the best. As these differ in type, each gets
+machine code of its own, and only when it is first needed."""
 
 
 @inlined
@@ -101,11 +106,31 @@ def _note_fronts(work: Workspace, line: Ints, i: int) -> None:
 
 
 @routine
+def _concat_block(
+    handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, held: int
+) -> None:
+    """Join the later strings of p's block, those whose bits are in `held`, with the strings
+    that start at p - 1. At the start of the block, do so for all earlier starts too."""
+    lines, j, block = content(handle).lines, len(directory) - 1, p - p % BLOCK
+    mode = INSIDE if goal is None else BEST
+    stop, first = min(block + BLOCK, j), p
+    for m in range(p, stop):
+        first = min(first, directory[m, FIRST_WAITING])
+    for i in range(first if p == block else p - 1, p):
+        for m in range(p, stop):
+            if held >> m - block & 1:
+                concat(
+                    mode, lines, directory, lines.parents[i], i, m, WORDS if m == j - 1 else PHRASES
+                )
+
+
+@routine
 def _complete_contexts(
-    handle: Handle[Workspace], directory: Ints, mode: int, p: int, logged: bool
+    handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, logged: bool
 ) -> None:
     """Finish the contexts whose right sides start at p, from the narrowest left side outwards."""
-    work, best = content(handle), mode == BEST
+    work, best = content(handle), goal is not None
+    mode = BEST if best else INSIDE
     tables, fresh, x = work.tables, work.fresh, work.x
     on = Joining(tables, directory, work.parent, work.later, work.wanted, x, x)
     clear(on.later, ZERO)
@@ -142,7 +167,7 @@ def complete(
     word: int,
     scale: float,
     beam: float,
-    best: bool,
+    goal: Goal,
     logged: bool,
 ) -> tuple[bool, float]:
     """Finish the items of the last column j. Gives whether there was room, and root(0, j).
@@ -150,7 +175,7 @@ def complete(
     The word's weight is multiplied by `scale`. A string X(i, j) is dropped if its share of the
     prefix, forward[X](i) * X(i, j), is at most `beam`; at 0 that changes no result.
     """
-    work, j, mode = content(handle), len(directory) - 1, BEST if best else INSIDE
+    work, j, best = content(handle), len(directory) - 1, goal is not None
     tables, lines, x = work.tables, work.lines, work.x
     programs = tables.programs
     work.log.used[0] = 1
@@ -158,7 +183,8 @@ def complete(
     clear(work.fresh, j + 1)
     wipe(x, tables.operands, tables.scratch)
     opening = first_front(directory)
-    sentence, filled = 0.0, ZERO
+    sentence, filled, held = 0.0, ZERO, ZERO
+    directory[j, FIRST_WAITING] = j
     for p in range(j - 1, -1, -1):
         place, extent = (p, ZERO, ZERO), WORDS if p == j - 1 else PHRASES
         if extent == WORDS:
@@ -179,13 +205,18 @@ def complete(
             _offer(tables, kinds(tables, OUTER_LEFT, PAIR), x, work.fresh, place)
             if p >= opening:
                 _offer_to_gaps(handle, p, best)
-            concat(mode, tables, lines, directory, p, extent, x)
+            if filled > lines.waiting.spans[p, 0]:
+                directory[j, FIRST_WAITING] = p
+            held |= hold(tables, lines, p, extent, x) << p % BLOCK
         else:
             for field in range(PREDICTIONS + 1):
                 lines.waiting.spans[p, field] = filled
+        if held:
+            _concat_block(handle, directory, goal, p, held)
+            held = held if p % BLOCK else ZERO
         _note_fronts(work, directory[j], p)
         if p >= opening:
-            _complete_contexts(handle, directory, mode, p, logged)
+            _complete_contexts(handle, directory, goal, p, logged)
         sentence = x[tables.root]
     if first_front(directory) <= j:
         wipe(x, ZERO, tables.contexts)

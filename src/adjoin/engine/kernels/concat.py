@@ -12,7 +12,6 @@ from adjoin.engine.kernels.jit import inlined, routine
 from adjoin.engine.kernels.layout import (
     BEST,
     CONCAT,
-    FORWARD,
     OUTSIDE,
     PHRASES,
     PREDICT,
@@ -36,6 +35,9 @@ from adjoin.engine.kernels.packets import (
 from adjoin.engine.kernels.programs import accumulate
 from adjoin.engine.kernels.slots import add_chunk, read_chunk
 
+BLOCK = 4
+"""Later strings are joined with distant ones this many at a time, while the lines are in cache."""
+
 
 class Waiting(NamedTuple):
     """The earlier operands of the strings that end in one column: the packets that are not zero."""
@@ -55,8 +57,9 @@ class Lines(NamedTuple):
     active: Ints
     """[i] -> whether the outside pass has filled that line of `parents`"""
     later: Floats
+    """[p % BLOCK, slot]"""
     live: Ints
-    """[chunk] -> whether `later` has a weight in it"""
+    """[p % BLOCK, chunk] -> whether `later` has a weight in it"""
     wanted: Floats
     waiting: Waiting
     """those of the new column"""
@@ -102,45 +105,39 @@ def waiting_in(directory: Ints, column: int) -> Waiting:
 
 
 @inlined
+def hold(tables: Tables, lines: Lines, p: int, extent: int, x: Floats) -> bool:
+    """Put the later operands of the string x, which starts at p, in its line. False if all zero."""
+    later, live, found = lines.later[p % BLOCK], lines.live[p % BLOCK], False
+    for chunk in range(tables.chunks[CONCAT, extent]):
+        weights = read_chunk(tables.later, chunk, x)
+        store(later, chunk * LANES, weights)
+        live[np.uint64(chunk)] = alive = exceeds(weights, 0.0)
+        found |= alive
+    return found
+
+
+@inlined
 def concat(
-    mode: int, tables: Tables, lines: Lines, directory: Ints, p: int, extent: int, x: Floats
+    mode: int, lines: Lines, directory: Ints, parent: Any, i: int, p: int, extent: int
 ) -> None:
-    """Join the later string x, which starts at p, with all the strings that end there.
+    """Join the string (i, p) with the later string at p. `parent` is the line of slots for i.
 
     In PREDICT and OUTSIDE, what the later string is owed goes to `lines.wanted`.
     """
-    later, live, wanted = lines.later, lines.live, lines.wanted
+    later, live, wanted = lines.later[p % BLOCK], lines.live[p % BLOCK], lines.wanted
     spans, chunks, values = waiting_in(directory, p)
-    if mode != PREDICT:
-        found = False
-        for chunk in range(tables.chunks[CONCAT, extent]):
-            weights = read_chunk(tables.later, chunk, x)
-            store(later, chunk * LANES, weights)
-            live[np.uint64(chunk)] = alive = exceeds(weights, 0.0)
-            found |= alive
-        if not found:
-            return
     gradient = pointer_to(directory[p, WAITING_GRADIENT], np.float64)
-    for i in range(p):
-        if mode == OUTSIDE and not lines.active[i]:
+    for n in range(spans[4 * i], spans[4 * i + extent]):
+        if mode != PREDICT and not live[chunks[n]]:
             continue
-        if mode == PREDICT:
-            parent = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
-        else:
-            parent = pointer_to(lines.parents[i].ctypes.data, np.float64)
-        for n in range(spans[4 * i], spans[4 * i + extent]):
-            if mode != PREDICT and not live[chunks[n]]:
-                continue
-            at, earlier = chunks[n] * LANES, load(values, n * LANES)
-            if mode <= BEST:
-                store(
-                    parent, at, accumulate(mode == BEST, load(parent, at), earlier, load(later, at))
-                )
-                continue
-            store(wanted, at, add_product(load(wanted, at), load(parent, at), earlier))
-            if mode == OUTSIDE:
-                total = add_product(load(gradient, n * LANES), load(parent, at), load(later, at))
-                store(gradient, n * LANES, total)
+        at, earlier = chunks[n] * LANES, load(values, n * LANES)
+        if mode <= BEST:
+            store(parent, at, accumulate(mode == BEST, load(parent, at), earlier, load(later, at)))
+            continue
+        store(wanted, at, add_product(load(wanted, at), load(parent, at), earlier))
+        if mode == OUTSIDE:
+            total = add_product(load(gradient, n * LANES), load(parent, at), load(later, at))
+            store(gradient, n * LANES, total)
 
 
 @inlined

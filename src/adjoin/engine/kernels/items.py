@@ -113,10 +113,14 @@ def sift(x: Floats, start: int, stop: int, test: Any, shift: int, floor: float) 
     """
     left = False
     for at in range(start, stop, LANES):
-        weights, other = load(x, at), load(test, at - shift)
-        weights = keep_above(weights, times(weights, other) if floor else other, floor)
-        store(x, at, weights)
-        left |= exceeds(weights, 0.0)
+        weights = load(x, at)
+        if exceeds(weights, 0.0):
+            other = load(test, at - shift)
+            weights = keep_above(
+                keep_above(weights, other, 0.0), times(weights, other), floor or -1.0
+            )
+            store(x, at, weights)
+            left |= exceeds(weights, 0.0)
     return left
 
 

@@ -125,6 +125,47 @@ def join_item(mode: int, on: Joining, kind: int, column: int, row: tuple[int, in
 
 
 @inlined
+def _add_blocks(
+    best: bool,
+    on: Joining,
+    chunk: int,
+    row: tuple[int, int],
+    earlier: Any,
+    source: int,
+    m: int,
+    stop: int,
+) -> int:
+    """The matrix product in `join_rows`, four later rows at a time, so that each parent is loaded
+    and stored once for four products. Goes on while rows start alike; gives the m that it reached.
+    """
+    (k, l), values, later = row, on.parent.values, on.later.values
+    while m + 4 <= stop:
+        at0, lo, hi0 = cell(on.later, row_of(on.later, m, ZERO), chunk)
+        at1, lo1, hi1 = cell(on.later, row_of(on.later, m + 1, ZERO), chunk)
+        at2, lo2, hi2 = cell(on.later, row_of(on.later, m + 2, ZERO), chunk)
+        at3, lo3, hi3 = cell(on.later, row_of(on.later, m + 3, ZERO), chunk)
+        alike = lo == lo1 == lo2 == lo3 and lo < hi0 <= hi1 <= hi2 <= hi3
+        if not alike or _clip(on.directory, k, lo, hi3) != (lo, hi3):
+            break
+        to = reserve(on.parent, k, l, chunk, lo, hi3)
+        e0, e1 = load(earlier, (source + m) * LANES), load(earlier, (source + m + 1) * LANES)
+        e2, e3 = load(earlier, (source + m + 2) * LANES), load(earlier, (source + m + 3) * LANES)
+        for i in range(lo, hi3):
+            total = accumulate(
+                best, load(values, (to + i) * LANES), load(later, (at3 + i) * LANES), e3
+            )
+            if i < hi2:
+                total = accumulate(best, total, load(later, (at2 + i) * LANES), e2)
+            if i < hi1:
+                total = accumulate(best, total, load(later, (at1 + i) * LANES), e1)
+            if i < hi0:
+                total = accumulate(best, total, load(later, (at0 + i) * LANES), e0)
+            store(values, (to + i) * LANES, total)
+        m += 4
+    return m
+
+
+@inlined
 def join_rows(mode: int, on: Joining, kind: int, column: int, row: tuple[int, int]) -> None:
     """PLUG, NEST, INNER_LEFT or INNER_RIGHT, in which the parent starts where the later item does.
 
@@ -138,6 +179,10 @@ def join_rows(mode: int, on: Joining, kind: int, column: int, row: tuple[int, in
         for n in range(earlier.starts[chunk], earlier.starts[chunk + 1]):
             k, l, source, first, stop = run_at(earlier, n)
             k, l = k + row[0], l + row[1]
+            if mode <= BEST and kind != INNER_RIGHT:
+                first = _add_blocks(
+                    mode == BEST, on, chunk, (k, l), earlier.values, source, max(first, 1), stop
+                )
             for m in range(max(first, k if kind == INNER_RIGHT else 1), stop):
                 later_k, l = (k, m) if kind == INNER_RIGHT else (m, l)
                 factor = load(earlier.values, (source + m) * LANES)

@@ -53,16 +53,18 @@ LEFT_CORNERS, CONTEXT_CORNERS = np.arange(7, 9)
 """The programs that pass forward weights down to first children."""
 
 NOTHING, UNIT = 0, 1
-"""Two string symbols: one pads chunks and is always zero, the other is 1 on empty spans."""
+"""Two string symbols: one has no rules and is always zero, the other is 1 on empty spans."""
 
 
 SCATTERED, CONSECUTIVE, SAME = range(3)
 """How the places of a chunk's symbols can lie."""
 
 WAITING, EARLIER_RUNS, FORWARD_RUNS = np.array([0, 3, 6])
-FORWARD, FRONTS, FRONT_LO, FRONT_HI, WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = np.arange(9, 16)
+FORWARD, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = np.arange(9, 14)
+WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = np.arange(14, 17)
 """The fields of a column's line in the *directory*, through which kernels reach the chart:
-the addresses of its arrays, and the range of i for which some front spans (i, column)."""
+the addresses of its arrays, the range of i for which some front spans (i, column), and the least
+i for which the string (i, column) waits for a later one."""
 
 
 class Slots(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.concat import concat, drain, fill_line, waiting_in
+from adjoin.engine.kernels.concat import concat, drain, fill_line, hold, waiting_in
 from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.items import (
     Log,
@@ -29,6 +29,7 @@ from adjoin.engine.kernels.layout import (
     COPIES,
     EARLIER_GRADIENT,
     EARLIER_RUNS,
+    FIRST_WAITING,
     FROM_CATEGORIES,
     FRONT_HI,
     GAP_OPERANDS,
@@ -215,7 +216,10 @@ def outside(
         if not string:
             continue
         extent = WORDS if p == j - 1 else PHRASES
-        concat(OUTSIDE, tables, lines, directory, p, extent, x)
+        hold(tables, lines, p, extent, x)
+        for i in range(directory[p, FIRST_WAITING], p):
+            if lines.active[i]:
+                concat(OUTSIDE, lines, directory, lines.parents[i], i, p, extent)
         found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, np.False_)
         found |= _owed_as_earlier(handle, directory, p)
         y[tables.root] += 0.0 if p else seed

@@ -92,6 +92,18 @@ def store(_: Any, array: Any, at: Any, packet: Any) -> Any:
 
 
 @intrinsic
+def erase(_: Any, array: Any, at: Any) -> Any:
+    """array[at : at + LANES] = 0. As `store` it would become a call to memset, which costs more."""
+
+    def emit(builder: ir.IRBuilder, data: ir.Value, at: ir.Value) -> None:
+        opaque = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
+        builder.store(ir.Constant(_VECTOR, None), _pointer(builder, data, at), align=8)
+        builder.call(opaque, [])
+
+    return _operation(types.none, emit, array, types.intp)
+
+
+@intrinsic
 def pick(_: Any, array: Any, index: Any, at: Any) -> Any:
     """array[index[at : at + LANES]], for an unsigned index."""
 

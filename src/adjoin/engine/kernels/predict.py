@@ -18,6 +18,7 @@ from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_CORNERS,
+    FIRST_WAITING,
     FORWARD,
     FORWARD_RUNS,
     FRONT_HI,
@@ -86,7 +87,9 @@ def predict(
     y[tables.root] = 0.0 if j else first
     if first_front(directory) <= j:
         _predict_contexts(handle, directory, best)
-    concat(PREDICT, tables, lines, directory, j, PREDICTIONS, y)
+    for i in range(directory[j, FIRST_WAITING], j):
+        by_slot = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
+        concat(PREDICT, lines, directory, by_slot, i, j, PREDICTIONS)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
     drain(tables.later, lines.wanted, chunks, y, np.False_)
     run(tables.programs, LEFT_CORNERS, y, best)

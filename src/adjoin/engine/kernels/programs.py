@@ -1,7 +1,7 @@
 """Straight-line linear programs: lists of steps `x[target] += weight * x[source]`.
 
 Every linear map of the engine is one, the closures of cyclic rules included. The steps of one
-stage do not feed each other, and are stored in whichever of three forms is cheapest.
+stage do not feed each other, and are stored in whichever of four forms is cheapest.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from adjoin.engine.kernels.packets import (
     Ints,
     Packet,
     add_product,
+    erase,
     exceeds,
     lane_sum,
     load,
@@ -24,6 +25,8 @@ from adjoin.engine.kernels.packets import (
     times,
 )
 
+WIDE = 4
+
 
 class Programs(NamedTuple):
     """Several programs over one vector. Each range runs up to the start of the next row's."""
@@ -31,11 +34,12 @@ class Programs(NamedTuple):
     bounds: Ints
     """[program] -> first stage, and the start and stop of the scratch space that it uses"""
     stages: Ints
-    """[stage] -> first group, first diagonal, first panel"""
+    """[stage] -> first group, first diagonal, first panel, first wide panel"""
     groups: Ints
-    """[group] -> a packet of sources, first single step: all are skipped if that packet is zero"""
-    singles: Ints
-    """[step] -> target, source"""
+    """[group] -> a packet of sources, first single step: all are skipped if that packet is zero.
+    Packet 0 stands for any sources, and is never skipped."""
+    single_targets: Ints
+    single_sources: Ints
     single_weights: Floats
     diagonals: Ints
     """[diagonal] -> target, source: a packet of sources goes lane by lane to one of targets"""
@@ -45,6 +49,10 @@ class Programs(NamedTuple):
     columns: Ints
     """[column] -> source"""
     column_weights: Floats
+    wide: Ints
+    """[wide panel] -> four targets, first column: the same for four packets that share sources"""
+    wide_columns: Ints
+    wide_weights: Floats
 
 
 @inlined
@@ -57,7 +65,7 @@ def accumulate(best: bool, total: Packet, a: Packet, b: Packet) -> Packet:
 def wipe(x: Floats, start: int, stop: int) -> None:
     """Set whole packets to zero."""
     for at in range(start, stop, LANES):
-        store(x, at, splat(0.0))
+        erase(x, at)
 
 
 @inlined
@@ -68,11 +76,54 @@ def _rows(table: Ints, row: int, field: int) -> range:
 
 
 @inlined
+def _wide_targets(p: Programs, n: int, x: Floats) -> tuple[Packet, Packet, Packet, Packet]:
+    return (
+        load(x, p.wide[n, 0]),
+        load(x, p.wide[n, 1]),
+        load(x, p.wide[n, 2]),
+        load(x, p.wide[n, 3]),
+    )
+
+
+@inlined
+def _wide_weights(p: Programs, column: int) -> tuple[Packet, Packet, Packet, Packet]:
+    w, at = p.wide_weights, np.int64(column) * WIDE * LANES
+    return load(w, at), load(w, at + LANES), load(w, at + 2 * LANES), load(w, at + 3 * LANES)
+
+
+@inlined
+def _follow_wide(p: Programs, n: int, x: Floats, best: bool) -> None:
+    """Four sums at once keep the processor's multipliers busy, where one would wait on itself."""
+    a, b, c, d = _wide_targets(p, n, x)
+    for column in _rows(p.wide, n, WIDE):
+        if x[p.wide_columns[column]] > 0.0:
+            value, w = splat(x[p.wide_columns[column]]), _wide_weights(p, column)
+            a, b = accumulate(best, a, w[0], value), accumulate(best, b, w[1], value)
+            c, d = accumulate(best, c, w[2], value), accumulate(best, d, w[3], value)
+    store(x, p.wide[n, 0], a)
+    store(x, p.wide[n, 1], b)
+    store(x, p.wide[n, 2], c)
+    store(x, p.wide[n, 3], d)
+
+
+@inlined
+def _transpose_wide(p: Programs, n: int, x: Floats) -> None:
+    a, b, c, d = _wide_targets(p, n, x)
+    if exceeds(a, 0.0) or exceeds(b, 0.0) or exceeds(c, 0.0) or exceeds(d, 0.0):
+        for column in _rows(p.wide, n, WIDE):
+            w = _wide_weights(p, column)
+            total = add_product(add_product(times(a, w[0]), b, w[1]), c, w[2])
+            x[p.wide_columns[column]] += lane_sum(add_product(total, d, w[3]))
+
+
+@inlined
 def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
     """x := A x, where A is the program's matrix."""
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
     for stage in _rows(p.bounds, program, 0):
+        for n in _rows(p.stages, stage, 3):
+            _follow_wide(p, n, x, best)
         for n in _rows(p.stages, stage, 2):
             total = load(x, p.panels[n, 0])
             for column in _rows(p.panels, n, 1):
@@ -86,9 +137,9 @@ def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
             weights = load(p.diagonal_weights, n * LANES)
             store(x, target, accumulate(best, load(x, target), weights, load(x, source)))
         for group in _rows(p.stages, stage, 0):
-            if exceeds(load(x, p.groups[group, 0]), 0.0):
+            if p.groups[group, 0] == 0 or exceeds(load(x, p.groups[group, 0]), 0.0):
                 for n in _rows(p.groups, group, 1):
-                    target, step = p.singles[n, 0], p.single_weights[n] * x[p.singles[n, 1]]
+                    target, step = p.single_targets[n], p.single_weights[n] * x[p.single_sources[n]]
                     x[target] = max(x[target], step) if best else x[target] + step
 
 
@@ -104,6 +155,8 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
     for stage in range(p.bounds[program + 1, 0] - 1, p.bounds[program, 0] - 1, -1):
+        for n in _rows(p.stages, stage, 3):
+            _transpose_wide(p, n, x)
         for n in _rows(p.stages, stage, 2):
             targets = load(x, p.panels[n, 0])
             if exceeds(targets, 0.0):
@@ -115,7 +168,7 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
             weights = load(p.diagonal_weights, n * LANES)
             store(x, source, add_product(load(x, source), weights, load(x, target)))
         for n in range(p.groups[p.stages[stage, 0], 1], p.groups[p.stages[stage + 1, 0], 1]):
-            x[p.singles[n, 1]] += p.single_weights[n] * x[p.singles[n, 0]]
+            x[p.single_sources[n]] += p.single_weights[n] * x[p.single_targets[n]]
 
 
 @kernel
