@@ -67,7 +67,7 @@ def test_any_mixture_sums_to_one_and_advances_as_it_predicts(members):
 
 def test_a_member_that_finds_the_prefix_impossible_leaves_its_weight_to_the_rest(tmp_path):
     ngrams = ngram_model(tmp_path, "a b c d")
-    state = Mixture([load(CASES / "counting.ptag"), ngrams]).start().advance("d")
+    state = Mixture([load(CASES / "counting.ptag"), ngrams], [1, 1]).start().advance("d")
     alone = ngrams.start().advance("d")
     assert state.logprob == pytest.approx(alone.logprob + math.log(0.5))
     assert probabilities(state) == pytest.approx(probabilities(alone))
@@ -104,7 +104,11 @@ def test_one_unk_is_divided_among_the_finer_classes_of_another_member(tmp_path):
 def test_a_placeholder_that_both_members_have_keeps_its_whole_probability(tmp_path):
     parts = [bag(["a"], fallback="xx"), ngram_model(tmp_path, "a xx <unk>")]
     expected = sum(math.exp(part.prefix_logprob(["xx"])) for part in parts) / 2
-    assert math.exp(Mixture(parts).prefix_logprob(["zed"])) == pytest.approx(expected)
+    assert math.exp(Mixture(parts, [1, 1]).prefix_logprob(["zed"])) == pytest.approx(expected)
+
+
+def test_by_default_a_grammar_weighs_twice_what_an_ngram_model_does(members):
+    assert Mixture(members[:3]).weights == (0.4, 0.4, 0.2)
 
 
 def test_mixtures_nest_and_pickle(members):

@@ -64,7 +64,7 @@ def add_scoring_model(parser: argparse.ArgumentParser) -> None:
         "--weights",
         type=_weights,
         metavar="W,W",
-        help="the weight of each model, the grammar's first (default: equal)",
+        help="each model's weight, that of -g first (default: 2 for a grammar, 1 for n-grams)",
     )
     weights.add_argument(
         "--fit-weights", metavar="FILE", help="fit the weights on these held-out sentences"

@@ -28,7 +28,9 @@ UNSEEN_WORDS = 1000
 
 
 class Mixture(LanguageModel):
-    """Interpolates models word by word. Weights are equal unless given, and are scaled to sum to 1.
+    """Interpolates models word by word. Weights are scaled to sum to 1.
+
+    Unless they are given, an n-gram model has half the weight of any other member.
 
     A word that no member knows falls into a class of the member that has the most classes.
     """
@@ -37,6 +39,8 @@ class Mixture(LanguageModel):
         self, members: Iterable[LanguageModel], weights: Iterable[float] | None = None
     ) -> None:
         self.members = tuple(members)
+        if weights is None:
+            weights = [1 if isinstance(member, NgramModel) else 2 for member in self.members]
         self.weights = _scaled(weights, len(self.members))
         self._classifier = max(self.members, key=lambda member: len(member.unknown_classes))
         self._words = frozenset().union(*(m.vocabulary - m.unknown_classes for m in self.members))
@@ -203,10 +207,10 @@ def best_weights(sentences: Iterable[NDArray[np.float64]]) -> list[float]:
     return list(_scaled(np.exp(best.x).tolist(), size))
 
 
-def _scaled(weights: Iterable[float] | None, count: int) -> tuple[float, ...]:
+def _scaled(weights: Iterable[float], count: int) -> tuple[float, ...]:
     if not count:
         raise InputError("a mixture needs at least one model")
-    given = [1.0] * count if weights is None else list(weights)
+    given = list(weights)
     if len(given) != count:
         raise InputError(f"expected {count} weights, one for each model, not {len(given)}")
     if min(given) < 0 or not 0 < sum(given) < math.inf:
