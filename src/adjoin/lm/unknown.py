@@ -7,28 +7,14 @@ from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
+from adjoin.lm.spelling import spellings
+
 UNKNOWN = "<unk>"
 """The class of the unknown words that fit no narrower one."""
 
 _LONGEST_SUFFIX = 3
 _CLASS_SIZE = 40
 """How many rare words of the training text it takes to found a class."""
-
-# Each row holds spellings of one token. Treebanks and their users seldom agree on these.
-_SPELLINGS = (
-    ("(", "-LRB-", "-lrb-"),
-    (")", "-RRB-", "-rrb-"),
-    ("[", "-LSB-"),
-    ("]", "-RSB-"),
-    ("{", "-LCB-"),
-    ("}", "-RCB-"),
-    ("``", "“", '"', "„"),
-    ("''", "”", '"'),
-    ("`", "‘"),
-    ("--", "—", "–"),
-    ("...", "…"),
-)
-_OTHER_SPELLINGS = {spelling: row for row in reversed(_SPELLINGS) for spelling in row}
 
 
 @dataclass(frozen=True)
@@ -62,7 +48,7 @@ class UnknownWords:
 
     def word_class(self, word: str) -> str:
         """What would stand for this word if it were unknown."""
-        if word in self.classes:
+        if word in self.classes or word == self.fallback:
             return word
         found = signatures(word.lower() if self.lowercase else word, self.vocabulary)
         return next((name for name in found if name in self.classes), self.fallback)
@@ -70,15 +56,8 @@ class UnknownWords:
     def _known_spelling(self, word: str) -> str | None:
         if word in self.vocabulary:
             return word
-        word = word.lower() if self.lowercase else word
-        spellings = (
-            word,
-            *_OTHER_SPELLINGS.get(word, ()),
-            word.replace("’", "'"),
-            word.replace("'", "’"),
-            word.replace("(", "-LRB-").replace(")", "-RRB-"),
-        )
-        return next((spelling for spelling in spellings if spelling in self.vocabulary), None)
+        others = spellings(word.lower() if self.lowercase else word)
+        return next((spelling for spelling in others if spelling in self.vocabulary), None)
 
 
 def signatures(word: str, vocabulary: Container[str]) -> list[str]:

@@ -1,0 +1,107 @@
+"""Learn a TAG from a treebank.
+
+Reads bracketed (Penn-style) or CoNLL-U treebanks, extracts a lexicalised TAG, and refines it with
+latent states. The defaults give the best model that adjoin knows how to train.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+from adjoin.cli import options
+from adjoin.cli.output import note
+from adjoin.cli.progress import Progress
+from adjoin.errors import AdjoinWarning, InputError
+from adjoin.grammar.grammar import base_name
+
+if TYPE_CHECKING:
+    from adjoin.lm.model import TagModel
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "treebanks", nargs="+", metavar="TREEBANK", help="bracketed or CoNLL-U files (- for stdin)"
+    )
+    options.add_output(parser, "where to store the model", required=True, metavar="MODEL")
+    parser.add_argument(
+        "--head-rules",
+        metavar="FILE",
+        help="head rules for a bracketed treebank (default: those for English)",
+    )
+    parser.add_argument(
+        "--speech",
+        action="store_true",
+        help="train for a speech recogniser's output, which has no capitals or punctuation",
+    )
+    parser.add_argument(
+        "--capacity",
+        type=options.number,
+        metavar="X",
+        help="scale the number of latent states: less is faster, and 0 gives none (default: 1)",
+    )
+    parser.add_argument(
+        "--epochs", type=options.positive, metavar="N", help="passes over the trees (default: 16)"
+    )
+    options.add_seed(parser, default=0)
+    parser.add_argument(
+        "--skip-malformed", action="store_true", help="leave out trees that cannot be read"
+    )
+    options.add_encoding(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from adjoin.formats.heads import read_head_rules
+    from adjoin.formats.registry import read_trees, save
+    from adjoin.training.train import train
+
+    _check_output(args.output, args.treebanks)
+    rules = read_head_rules(args.head_rules, args.encoding) if args.head_rules else None
+    trees = (
+        tree
+        for path in args.treebanks
+        for tree in read_trees(path, args.encoding, skip_malformed=args.skip_malformed)
+    )
+    sizes = {name: getattr(args, name) for name in ("capacity", "epochs")}
+    with Progress("Reading trees") as bar:
+        model = train(
+            bar.track(trees),
+            head_rules=rules,
+            speech=args.speech,
+            seed=args.seed,
+            progress=bar.update,
+            **{name: size for name, size in sizes.items() if size is not None},
+        )
+    if rules and model.about["treebank"] == "conllu":
+        notice = "CoNLL-U gives its own heads, so --head-rules was not used"
+        warnings.warn(notice, AdjoinWarning, stacklevel=1)
+    save(model, args.output)
+    _summarise(model)
+    return 0
+
+
+def _check_output(output: str, treebanks: list[str]) -> None:
+    """Refuse now what would otherwise fail, or do harm, only after minutes of training."""
+    folder = os.path.dirname(output) or "."
+    if os.path.isdir(output):
+        raise InputError("this is a folder: give -o the name of a file", output)
+    if not os.path.exists(output):
+        if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+            raise InputError("cannot write here: the folder is missing or read-only", output)
+    elif any(os.path.exists(path) and os.path.samefile(path, output) for path in treebanks):
+        raise InputError("the model would replace its own treebank: give -o another name", output)
+
+
+def _summarise(model: TagModel) -> None:
+    about = model.about
+    note(f"read {about['sentences']:,} sentences, {about['words']:,} words")
+    if about["treebank"] == "conllu":
+        note(f"lifted {about['lifted']:,} non-projective sentences")
+    share = about["rebuilt"] / about["sentences"]
+    note(f"derivations rebuild {about['rebuilt']:,} of {about['sentences']:,} trees ({share:.2%})")
+    trees = model.grammar.trees
+    kept = len(set(map(base_name, trees)))
+    note(f"extracted {about['templates']:,} tree templates")
+    note(f"the grammar has {kept:,} templates, or {len(trees):,} trees with their latent states")

@@ -1,0 +1,104 @@
+"""Training a latent lexicalised TAG on a treebank, from first step to last."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from adjoin.analysis.consistency import check
+from adjoin.analysis.repair import repair
+from adjoin.errors import InputError
+from adjoin.grammar.dependencies import DependencySentence
+from adjoin.grammar.trees import Node
+from adjoin.lm.model import TagModel
+from adjoin.training.assembly import assemble
+from adjoin.training.estimation import estimate
+from adjoin.training.examples import Examples
+from adjoin.training.extraction import extract, mark_lead
+from adjoin.training.heads import ENGLISH, HeadRules
+from adjoin.training.lexicon import Lexicon
+from adjoin.training.phrases import Phrase, as_spoken
+from adjoin.training.pruning import prune
+from adjoin.training.rebuilding import rebuilt_trees
+from adjoin.training.shapes import Marks, Spine
+from adjoin.training.sizes import Sizes
+from adjoin.training.tables import Layout
+from adjoin.training.templates import collect_templates
+from adjoin.training.treebank import Treebank
+
+EPOCHS = 16
+
+Progress = Callable[[int, int, str], None]
+"""Hears how much of a stage is done, out of how much, and the stage's name."""
+
+
+def train(
+    trees: Iterable[Node | DependencySentence],
+    *,
+    head_rules: HeadRules | None = None,
+    speech: bool = False,
+    capacity: float = 1.0,
+    epochs: int = EPOCHS,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> TagModel:
+    """Learn a consistent TAG under which every sentence is possible.
+
+    `trees` are bracketed trees or CoNLL-U sentences. `head_rules` replace the English ones for
+    bracketed trees. `speech` drops capitals and punctuation, as a recogniser does. `capacity`
+    scales the numbers of latent states, and so the time that scoring takes. The model's `about`
+    reports on the treebank.
+    """
+    if not 0 <= capacity < float("inf") or epochs < 1:
+        raise InputError("capacity must be a number from 0 up, and epochs at least 1")
+    report = progress or (lambda done, total, stage: None)
+    rules = ENGLISH if head_rules is None else head_rules
+    treebank = Treebank(trees, rules, as_spoken if speech else str)
+    sentences = len(treebank.phrases)
+
+    derivations = [
+        extract(phrase) for phrase in _tracked(treebank.phrases, report, "Extracting trees")
+    ]
+    if not speech:
+        for uses in derivations:
+            mark_lead(uses[0])
+    shaped = [(use.shape, use.word) for uses in derivations for use in uses]
+    tokens = [(shape.tag, word) for shape, word in shaped if isinstance(shape, Spine)]
+    marks = [mark for shape, _ in shaped if isinstance(shape, Marks) for mark in shape]
+    sizes = Sizes(len(tokens) + len(marks), capacity)
+    templates = collect_templates(derivations, sizes)
+    pairs = zip(
+        _tracked(treebank.phrases, report, "Rebuilding trees"),
+        rebuilt_trees(derivations, templates),
+        strict=True,
+    )
+    rebuilt = sum(phrase.tree() == tree for phrase, tree in pairs)
+
+    lexicon = Lexicon(tokens, list(dict.fromkeys(marks)), lowercase=speech)
+    layout = Layout(templates, lexicon, sizes)
+    examples = Examples(derivations, templates, lexicon, layout)
+    probabilities = estimate(
+        layout, examples, epochs, seed, lambda done, total: report(done, total, "Learning states")
+    )
+    grammar = assemble(prune(templates, sizes), layout, probabilities, lexicon, sentences)
+    # Only exact maximum likelihood is sure to be consistent, and smoothing departs from it.
+    if not check(grammar).consistent:
+        grammar = repair(grammar)
+
+    about = {
+        "treebank": treebank.kind,
+        "speech": speech,
+        "multiwords": treebank.multiwords(),
+        "sentences": sentences,
+        "words": sizes.words,
+        "lifted": treebank.lifted,
+        "rebuilt": rebuilt,
+        "templates": len(templates),
+        "capacity": capacity,
+        "epochs": epochs,
+        "seed": seed,
+    }
+    return TagModel(grammar, lexicon.unknown, about=about)
+
+
+def _tracked(phrases: Sequence[Phrase], report: Progress, stage: str) -> Iterator[Phrase]:
+    for done, phrase in enumerate(phrases, 1):
+        yield phrase
+        report(done, len(phrases), stage)
