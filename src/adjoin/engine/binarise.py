@@ -129,7 +129,8 @@ def binarise(grammar: Grammar) -> Binarised:
     """Rules that derive each sentence in as many ways, and with the same weights, as `grammar`."""
     builder = _Builder(grammar)
     for name, tree in grammar.trees.items():
-        builder.symbols[name], _ = fold(tree, children_of, builder.node)
+        top: Child = tree
+        builder.symbols[name], _ = fold(top, children_of, builder.node)
     rules, options = builder.rules, [NIL, *grammar.trees]
     numbers: dict[Option, int] = {name: n for n, name in enumerate(options)}
     numbers |= dict.fromkeys(grammar.choices, LINK)

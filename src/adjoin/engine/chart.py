@@ -11,13 +11,15 @@ import numpy as np
 from adjoin.engine.kernels.complete import complete, weigh
 from adjoin.engine.kernels.items import Log
 from adjoin.engine.kernels.keep import keep_forward, keep_inside
-from adjoin.engine.kernels.layout import FIELDS, FRONT_HI, Tables
+from adjoin.engine.kernels.layout import FIELDS, FORWARD, FRONT_HI, Tables
 from adjoin.engine.kernels.packets import LANES, Floats, Ints
 from adjoin.engine.kernels.predict import predict, weigh_all
 from adjoin.engine.workspace import Scratch, require
 
 MAX_MEMORY = 2_000_000_000
 """The default limit on the bytes of one chart."""
+
+_FAINT = 1e-250
 
 
 class Settings(NamedTuple):
@@ -125,6 +127,15 @@ class Engine:
         if probability == 0:
             return None
         return self._extend(chart, self.numbers[word], probability, settings)
+
+    def may_have_underflowed(self, chart: Chart) -> bool:
+        """Whether some analysis has become so unlikely, beside the others, that it may be lost."""
+        for column, line in zip(chart.columns, chart.directory, strict=True):
+            offset = line[FORWARD] - column.inside.ctypes.data
+            forward = np.frombuffer(column.inside, float, self.tables.contexts, offset)
+            if ((forward > 0) & (forward < _FAINT)).any():
+                return True
+        return False
 
     def read(self, words: Iterable[str], settings: Settings) -> Chart | None:
         """The chart of a whole sentence, or None if it is impossible."""

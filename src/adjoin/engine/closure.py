@@ -14,6 +14,7 @@ The graph is that of *families* of symbols, so that latent states stay together 
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, component_levels, components
+from adjoin.engine.kernels.layout import ZERO
 from adjoin.engine.kernels.packets import LANES, Ints
 from adjoin.engine.kernels.programs import close_paths, run
 from adjoin.engine.steps import Steps, assemble, padded
@@ -56,7 +57,7 @@ def _round_trips(spread: Steps, groups: list[Ints], spare: Ints, best: bool) -> 
         large = [number for number, group in enumerate(groups) if len(group) > n]
         x = np.zeros(size)
         x[[spare[groups[number][n]] for number in large]] = 1.0
-        run(programs, np.int64(0), x, best)
+        run(programs, ZERO, x, best)
         for number in large:
             trips[number][:, n] = x[groups[number]]
     steps = []

@@ -64,9 +64,8 @@ class Counter:
         compilation = self._compilation
         rules, split, empty = compilation.binarised, compilation.split, compilation.empty
         used = compilation.uses.T @ counts[:-1]
-        silences = np.bincount(
-            np.append(split.silent, rules.root), np.append(used, counts[-1]), len(empty)
-        )
+        silences: Floats = np.zeros(len(empty))
+        np.add.at(silences, np.append(split.silent, rules.root), np.append(used, counts[-1]))
 
         # A symbol that yields nothing picks each of its rules in proportion to its empty weight.
         quiet = np.flatnonzero((rules.forms > Form.WORD) & (empty[rules.parents] > 0))

@@ -21,6 +21,9 @@ from adjoin.engine.split import ABSENT, PARTS, Rules
 from adjoin.grammar.grammar import Grammar, Option, base_name
 from adjoin.grammar.trees import Word
 
+_Way = tuple[float, int | Word, tuple[int, ...]]
+"""The log score, the draw (a word, or as in `Binarised.drawn`) and the children of an edge."""
+
 _Scored = Callable[[int], list[tuple[float, int, int, int]]]
 """For an item, the log score, rule, earlier child and later child of each edge."""
 
@@ -81,14 +84,14 @@ class Decoder(ABC):
     def _search(self, forest: Forest, root: int, scored: _Scored) -> Iterator[list[Option]]:
         items = forest.items
 
-        def ways(item: int) -> list[tuple[float, int | Word, tuple[int, ...]]]:
+        def ways(item: int) -> list[_Way]:
             if item < 0:
                 return self._silences(item)
             number, symbol = divmod(int(items.keys[item]), items.symbols)
             if self._anchors[symbol]:
                 word = forest.words[items.addresses[number, 0]]
                 return [(0.0, Word(self._engine.words[word]), ())]
-            found = []
+            found: list[_Way] = []
             for score, rule, earlier, later in scored(item):
                 other = earlier if earlier != ABSENT else -2 - int(self._others[rule])
                 pair = (later, other) if self._later_first[rule] else (other, later)
@@ -97,7 +100,7 @@ class Decoder(ABC):
 
         return best_first(root, self._merged(ways))
 
-    def _silences(self, item: int) -> list[tuple[float, int | Word, tuple[int, ...]]]:
+    def _silences(self, item: int) -> list[_Way]:
         g, symbol = self._binarised, -2 - item
         if g.lexical[symbol]:
             return [(0.0, Word(""), ())]
@@ -112,7 +115,7 @@ class Decoder(ABC):
         """What two options must share to count as one."""
         return option
 
-    def _merged(self, ways: Callable[[int], list]) -> Callable[[int], list[Alternative]]:
+    def _merged(self, ways: Callable[[int], list[_Way]]) -> Callable[[int], list[Alternative]]:
         """Follow the links between choices, and keep only the best route to each option."""
         ways, options = cache(ways), self._binarised.options
 
@@ -130,8 +133,9 @@ class Decoder(ABC):
                             routes[children[0]] = score
                             queue.append(children[0])
                         continue
-                    draw = None if drawn == NO_DRAW else drawn
-                    draw = options[draw] if isinstance(draw, int) else draw
+                    draw: Option | None = None
+                    if drawn != NO_DRAW:
+                        draw = drawn if isinstance(drawn, Word) else options[drawn]
                     key = n if draw is None else self._same_as(draw)
                     if key not in found or score > found[key].score:
                         found[key] = Alternative(score, draw, children)
@@ -234,7 +238,8 @@ class StatelessDerivations(Decoder):
         numbers, places = np.divmod(fine.keys, fine.symbols)
         keys, coarse = np.unique(numbers * count + self._families[places], return_inverse=True)
         forest, root = self._forest(
-            chart, Items(fine.addresses, keys, np.bincount(coarse, fine.values), count)
+            chart,
+            Items(fine.addresses, keys, np.bincount(coarse, fine.values).astype(float), count),
         )
         symbols = keys % count
         own = np.minimum(np.log(forest.items.values) * ~self._choices[symbols], self._SURE)

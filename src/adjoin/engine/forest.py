@@ -14,7 +14,7 @@ from adjoin.engine.split import ABSENT, Rules
 
 # For each kind of rule: the ends of the open ranges of the free positions a and b, and the
 # addresses of the earlier and the later child. A string (i, j) has the address (i, 0, 0, j).
-_SHAPES = {
+_SHAPES: dict[int, tuple[tuple[str, ...], str, str]] = {
     layout.COPY: ((), "", "iklj"),
     layout.CONCAT: (("ij",), "i00a", "a00j"),
     layout.OUTER_LEFT: (("ik",), "i00a", "aklj"),
@@ -77,7 +77,7 @@ class Forest:
     def __init__(self, rules: Rules, items: Items, words: Ints) -> None:
         self.items, self.words = items, words
         self._shape = (len(words) + 1,) * 4
-        codes = np.ravel_multi_index(items.addresses.T, self._shape)
+        codes = np.asarray(np.ravel_multi_index(items.addresses.T, self._shape))
         self._order = np.append(np.argsort(codes), ABSENT)
         self._codes = codes[self._order[:-1]]
         present = np.zeros(items.symbols, bool)
@@ -102,7 +102,7 @@ class Forest:
         for kind in np.flatnonzero(np.bincount(kinds)):
             chosen = owners[kinds == kind]
             address = self.items.addresses[numbers[chosen]].T
-            groups.append(self._edges(kind, parents[chosen], rules[kinds == kind], address))
+            groups.append(self._edges(int(kind), parents[chosen], rules[kinds == kind], address))
         return Edges.join(groups)
 
     def _edges(self, kind: int, parents: Ints, rules: Ints, address: Ints) -> Edges:
@@ -112,8 +112,8 @@ class Forest:
             fits = (at["j"] == at["i"] + 1) & (self.words[at["i"]] == self._rules.later[rules])
             return Edges(parents, self._numbers[rules], none, none)[fits]
         free, earlier_address, later_address = _SHAPES[kind]
-        for name, (lo, hi) in zip("ab", free, strict=False):
-            starts, stops = at[lo] + 1, at[hi]
+        for name, ends in zip("ab", free, strict=False):
+            starts, stops = at[ends[0]] + 1, at[ends[1]]
             copies = np.repeat(np.arange(len(rules)), stops - starts)
             at = {other: positions[copies] for other, positions in at.items()}
             at[name], parents, rules = ranges(starts, stops), parents[copies], rules[copies]

@@ -57,7 +57,7 @@ def side_weights(rules: Binarised) -> Floats:
         chosen = np.flatnonzero((rules.forms == form) & (rules.weights > 0))
         parents, weights = rules.parents[chosen], rules.weights[chosen]
         if form == Form.WORD:
-            weights = np.bincount(parents, weights)
+            weights = np.bincount(parents, weights).astype(float)
             parents = np.flatnonzero(weights)
             weights = weights[parents]
         for target, *cases in templates:

@@ -104,8 +104,8 @@ def assemble(programs: list[Steps], scratch: int, dense_from: int, best: bool) -
     """
     bounds, numbered = np.zeros((len(programs) + 1, 3), np.int64), []
     for n, program in enumerate(programs):
-        distinct, stages = np.unique(program.stages, return_inverse=True)
-        numbered.append(replace(program, stages=stages + bounds[n, 0]))
+        distinct, ranks = np.unique(program.stages, return_inverse=True)
+        numbered.append(replace(program, stages=ranks + bounds[n, 0]))
         bounds[n, 1:] = scratch, padded(program.targets.max(initial=0) + 1)
         bounds[n + 1, 0] = bounds[n, 0] + len(distinct)
     steps = Steps.join(numbered)

@@ -124,9 +124,8 @@ def _role(slots: Ints, places: Ints, count: int) -> Slots:
 
     An unused slot has no earlier operand, so its products are zero whichever place it is given.
     """
-    table, lanes = np.full(count, ABSENT), np.arange(LANES)
-    table[slots] = places
-    table = table.reshape(-1, LANES)
+    table, lanes = np.full((count // LANES, LANES), ABSENT), np.arange(LANES)
+    table.flat[slots] = places
     unused = table == ABSENT
     same = table.max(axis=1, keepdims=True, initial=0)
     run = np.where(unused, 0, table - lanes).max(axis=1, keepdims=True, initial=0) + lanes
@@ -177,7 +176,7 @@ def lay_out(
     extents = np.where(category[binary.later], WORDS, PHRASES)
     extents[chosen >= len(completing)] = PREDICTIONS
     slots, chunks = _place_slots(binary, extents, families, places)
-    operands, count = stops[-1], int(chunks[-1, -1]) * LANES
+    (categories, fronts, contexts, operands), count = stops, int(chunks[-1, -1]) * LANES
     scratch = operands + count
     targets = places[everything.parents]
     targets[chosen] = operands + slots
@@ -197,7 +196,10 @@ def lay_out(
     lexicon = np.flatnonzero(rules.kinds == WORD)
     lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
     tables = Tables(
-        *stops,
+        categories,
+        fronts,
+        contexts,
+        operands,
         scratch,
         max(scratch, int(programs.bounds[:, 2].max())) + LANES,
         int(places[root]),

@@ -68,7 +68,7 @@ class Scratch:
             require(size, min(budget, size - 1))
         self._positions, self.size, self.loaded = positions, size, None
         self._used = np.tile([1, 0, 0, 0, 0], (_SHEETS, 1))
-        sheets = [
+        parent, later, wanted, fresh, forward = [
             Sheet(
                 np.zeros((side, side), np.int32),
                 np.zeros((rows, 2), np.int32),
@@ -92,9 +92,11 @@ class Scratch:
             ),
         )
         fronts = aligned(positions * (self._tables.contexts - self._tables.fronts))
-        vectors = _zeros(self._tables.size), _zeros(self._tables.size)
+        x, y = _zeros(self._tables.size), _zeros(self._tables.size)
         log = _log(*self._log_shape)
-        self.handle = Handle(Workspace(self._tables, lines, log, fronts, *sheets, *vectors))
+        self.handle = Handle(
+            Workspace(self._tables, lines, log, fronts, parent, later, wanted, fresh, forward, x, y)
+        )
 
     def cover(self, position: int, budget: int) -> None:
         """Make ready for a column at `position`."""

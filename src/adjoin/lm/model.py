@@ -6,6 +6,7 @@ import copy
 import logging
 import math
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import reduce
 from typing import TYPE_CHECKING, Any, Self
@@ -14,7 +15,7 @@ import numpy as np
 
 from adjoin.engine import table_cache
 from adjoin.engine.chart import MAX_MEMORY, Chart, Engine, Settings
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.grammar.grammar import END, Grammar
 from adjoin.lm.base import LanguageModel, State, word_list
 from adjoin.lm.unknown import UnknownWords
@@ -183,6 +184,8 @@ class TagState(State):
             settings = Settings(model.max_memory, model._beam)
             chart = model._compiled.engine.advance(self._chart, model.terminal(word), settings)
             logprob = chart.logprob if chart else -math.inf
+        if logprob == -math.inf and self._chart and (word == END or model.knows(word)):
+            _warn_of_underflow(model._compiled.engine, self._chart, word)
         return type(self)(model, (*self._words, word), chart, logprob)
 
     def next_logprobs(self) -> dict[str, float]:
@@ -208,6 +211,16 @@ class TagState(State):
             return _log(self._chart.end)
         engine = self._model._compiled.engine
         return _log(engine.weigh(self._chart, self._model.terminal(word))[1])
+
+
+def _warn_of_underflow(engine: Engine, chart: Chart, word: str) -> None:
+    if engine.may_have_underflowed(chart):
+        warnings.warn(
+            f"{word!r} may not be impossible as word {len(chart.columns)}: an analysis over 1e250 "
+            "times less likely than the prefix may have been lost to underflow",
+            AdjoinWarning,
+            stacklevel=3,
+        )
 
 
 def _replay(model: TagModel, words: tuple[str, ...]) -> TagState:

@@ -70,10 +70,10 @@ def run(args: argparse.Namespace) -> int:
     with Progress("Fitting") as bar:
         fitted = fit(
             model,
-            read_sentences(args, model),  # type: ignore[arg-type]
+            read_sentences(args, model),
             iterations=args.iterations,
             smoothing=args.smoothing,
-            held_out=args.held_out and read_sentences(args, model, args.held_out),
+            held_out=read_sentences(args, model, args.held_out) if args.held_out else None,
             repair=args.repair,
             checkpoint=checkpoint,
             on_iteration=report,

@@ -35,12 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-states",
         action="store_true",
-        help="find the most probable derivation with its latent states, rather than summing them out",
+        help="find the most probable derivation with its latent states, not summed out",
     )
     view = parser.add_mutually_exclusive_group()
     view.add_argument("--derivation", action="store_true", help="write derivation trees")
     view.add_argument("--dependencies", action="store_true", help="write dependencies, as CoNLL-U")
-    options.add_json(view)
+    view.add_argument("--json", action="store_true", help="write all of these, one sentence a line")
     options.add_output(parser)
     options.add_workers(parser)
 
@@ -101,7 +101,7 @@ def _text(
         write_json({"sentence_id": number, "words": sentence.words, "parses": records}, line)
         return line.getvalue()
     lines: list[str] = []
-    for rank, parse in enumerate(parses or [None], 1):
+    for rank, parse in enumerate([*parses] or [None], 1):
         figures = [number, rank, f"{parse.logprob:z}" if parse else "-inf"] if k else []
         tree = parse.tree if parse else placeholder(sentence)
         if view == "dependencies":

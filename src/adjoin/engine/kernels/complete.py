@@ -17,7 +17,7 @@ from adjoin.engine.kernels.items import (
     sift_contexts,
 )
 from adjoin.engine.kernels.jit import inlined, kernel, routine
-from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     BEST,
     CONCAT,
@@ -41,9 +41,11 @@ from adjoin.engine.kernels.layout import (
     PLUG,
     PREDICTIONS,
     STRING_OPERANDS,
+    SUMS,
     UNIT,
     WITHIN_CATEGORIES,
     WORDS,
+    ZERO,
     Tables,
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, exceeds, load, pointer_to, store
@@ -62,7 +64,7 @@ def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> Non
     for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
         symbol, weight = tables.lexicon_symbols[n], tables.lexicon_weights[n] * scale
         x[symbol] = max(x[symbol], weight) if best else x[symbol] + weight
-    run(tables.programs, WITHIN_CATEGORIES, x, np.False_)
+    run(tables.programs, WITHIN_CATEGORIES, x, SUMS)
 
 
 @kernel
@@ -70,7 +72,7 @@ def weigh(handle: Handle[Workspace], directory: Ints, word: int) -> tuple[float,
     """Pr(word | prefix), and the probability that a category which can yield it comes next."""
     tables, x = content(handle).tables, content(handle).x
     forward = pointer_to(directory[-1, FORWARD], np.float64)
-    _scan(tables, word, np.float64(1.0), x, np.False_)
+    _scan(tables, word, np.float64(1.0), x, SUMS)
     whole = syntactic = 0.0
     for at in range(0, tables.fronts, LANES):
         for symbol in range(at, at + LANES if exceeds(load(x, at), 0.0) else 0):

@@ -21,7 +21,9 @@ from adjoin.engine.kernels.layout import (
     PLUG,
     PREDICT,
     PREDICTIONS,
+    SUMS,
     WORDS,
+    ZERO,
     Tables,
 )
 from adjoin.engine.kernels.packets import (
@@ -40,7 +42,6 @@ from adjoin.engine.kernels.programs import accumulate
 from adjoin.engine.kernels.sheets import Sheet, cell, reserve, row_of, run_at, stored
 from adjoin.engine.kernels.slots import add_chunk, read_chunk
 
-ZERO = np.int64(0)
 OWN_ROW = (ZERO, ZERO)
 """In place of the parent's row, when that is the row of the earlier item."""
 
@@ -119,9 +120,9 @@ def join_item(mode: int, on: Joining, kind: int, column: int, row: tuple[int, in
             lo, hi = max(lo, parent_lo), min(hi, parent_hi)
             wanted = _add_dot(wanted, parent.values, base + lo, earlier.values, at + lo, hi - lo)
             if mode == OUTSIDE:
-                _add_run(np.False_, gradient, at + lo, parent.values, base + lo, hi - lo, later)
+                _add_run(SUMS, gradient, at + lo, parent.values, base + lo, hi - lo, later)
         if mode > BEST:
-            add_chunk(on.tables.later, chunk, wanted, on.y, np.False_)
+            add_chunk(on.tables.later, chunk, wanted, on.y, SUMS)
 
 
 @inlined
@@ -201,7 +202,7 @@ def join_rows(mode: int, on: Joining, kind: int, column: int, row: tuple[int, in
                 if lo >= hi:
                     continue
                 to = reserve(wanted, later_k, ZERO, chunk, lo, hi) + lo
-                _add_run(np.False_, wanted.values, to, parent.values, base + lo, hi - lo, factor)
+                _add_run(SUMS, wanted.values, to, parent.values, base + lo, hi - lo, factor)
                 if mode == OUTSIDE:
                     total = load(gradient, (source + m) * LANES)
                     total = _add_dot(

@@ -15,9 +15,15 @@ from adjoin.engine.kernels.layout import (
     FRONTS,
     PREDICTIONS,
     WAITING,
+    ZERO,
 )
 from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Ints, load, pointer_to, store
 from adjoin.engine.kernels.sheets import ROWS, RUNS, Sheet, cell, stored
+
+
+@inlined
+def _address(memory: Ints) -> Any:
+    return np.int64(memory.ctypes.data)
 
 
 @inlined
@@ -39,9 +45,9 @@ def _keep_runs(sheet: Sheet, directory: Ints, field: int, start: int, write: boo
     j, chunks = len(directory) - 1, sheet.cells.shape[1]
     at = _place(directory[j], field, start, 4 * (chunks + 1))
     at = _place(directory[j], field + 1, at, 4 * 5 * sheet.used[RUNS])
-    at = _place(directory[j], field + 2, at, np.int64(0))
+    at = _place(directory[j], field + 2, at, ZERO)
     starts, runs, values = stored(directory, j, field)
-    n = filled = np.int64(0)
+    n = filled = ZERO
     for chunk in range(chunks + 1):
         if write:
             starts[chunk] = n
@@ -64,7 +70,7 @@ def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int
     """
     work, j = content(handle), len(directory) - 1
     tables, waiting, line = work.tables, work.lines.waiting, directory[j]
-    write, start = len(memory) > 0, np.int64(memory.ctypes.data)
+    write, start = len(memory) > 0, _address(memory)
     entries = waiting.spans[0, PREDICTIONS] if j else 0
     fronts = j * (tables.contexts - tables.fronts)
     at = _place(line, FORWARD, start, 8 * tables.contexts)
@@ -74,9 +80,8 @@ def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int
     at = _place(line, WAITING + 1, at, 4 * entries)
     at = _place(line, WAITING + 2, at, entries * PACKET_BYTES)
     if write:
-        first = np.int64(0)
-        _copy(pointer_to(line[FRONTS], np.float64), first, work.fronts, first, fronts // LANES)
-        _copy(pointer_to(line[WAITING + 2], np.float64), first, waiting.values, first, entries)
+        _copy(pointer_to(line[FRONTS], np.float64), ZERO, work.fronts, ZERO, fronts // LANES)
+        _copy(pointer_to(line[WAITING + 2], np.float64), ZERO, waiting.values, ZERO, entries)
         spans, chunks = pointer_to(line[WAITING], np.int32), pointer_to(line[WAITING + 1], np.int32)
         for n in range(4 * j):
             spans[n] = waiting.spans[n // 4, n % 4]
@@ -88,5 +93,5 @@ def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int
 @kernel
 def keep_forward(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int:
     """The same for the runs that `predict` made."""
-    start, fresh = np.int64(memory.ctypes.data), content(handle).fresh
+    start, fresh = _address(memory), content(handle).fresh
     return _keep_runs(fresh, directory, FORWARD_RUNS, start, len(memory) > 0) - start + PACKET_BYTES

@@ -6,17 +6,27 @@ which is already in the chart, with a *later* one, which ends at the new word. R
 their kind, parent and later symbol share a *slot*, and slots are grouped in *chunks* of one packet.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.engine.kernels.programs import Programs
 
-# These are NumPy integers because Numba compiles a routine afresh for each Python constant.
 
-CONCAT, OUTER_LEFT, PAIR, OUTER_RIGHT, NEST, INNER_RIGHT, INNER_LEFT, PLUG = np.arange(8)
-COPY, WORD = np.arange(8, 10)
+def _constants(values: Iterable[int]) -> list[int]:
+    """As NumPy integers, because Numba compiles a routine afresh for each Python constant."""
+    return list(np.fromiter(values, np.int64))
+
+
+(ZERO,) = _constants([0])
+
+SUMS = cast(bool, np.False_)
+"""For an argument `best`, which would have + mean max."""
+
+CONCAT, OUTER_LEFT, PAIR, OUTER_RIGHT, NEST, INNER_RIGHT, INNER_LEFT, PLUG = _constants(range(8))
+COPY, WORD = _constants(range(8, 10))
 """The kinds of rule, with A, B and X for strings and U, V and W for contexts:
 
 CONCAT       X(i,j)     += A(i,m)     B(m,j)
@@ -31,7 +41,7 @@ PLUG         X(i,j)     += A(k,l)     V(i,k,l,j)     A may be UNIT, which closes
 In this order, the kinds that have one sort of symbol in one role are neighbours.
 """
 
-INSIDE, BEST, PREDICT, OUTSIDE = np.arange(4)
+INSIDE, BEST, PREDICT, OUTSIDE = _constants(range(4))
 """The modes. A binary rule ties three operands together, and the mode says which it adds to:
 
 INSIDE, BEST   parent += earlier * later      BEST takes max for +
@@ -39,17 +49,17 @@ PREDICT        later += parent * earlier      parent and later are forward weigh
 OUTSIDE        the same for outside weights, and also earlier += parent * later
 """
 
-PHRASES, WORDS, PREDICTIONS = np.arange(1, 4)
+PHRASES, WORDS, PREDICTIONS = _constants(range(1, 4))
 """How many of a kind's slots matter: those whose later symbol can span several words, then also
 those where it is a category, then also those that serve prediction alone."""
 
-WITHIN_CATEGORIES, FROM_CATEGORIES, COPIES, CONTEXT_COPIES = np.arange(4)
+WITHIN_CATEGORIES, FROM_CATEGORIES, COPIES, CONTEXT_COPIES = _constants(range(4))
 """The programs that apply copy rules. A *category* is a symbol that always yields one word."""
 
-STRING_OPERANDS, GAP_OPERANDS, CONTEXT_OPERANDS = np.arange(4, 7)
+STRING_OPERANDS, GAP_OPERANDS, CONTEXT_OPERANDS = _constants(range(4, 7))
 """The programs that sum earlier symbols into slots. Gaps matter only once a front has been read."""
 
-LEFT_CORNERS, CONTEXT_CORNERS = np.arange(7, 9)
+LEFT_CORNERS, CONTEXT_CORNERS = _constants(range(7, 9))
 """The programs that pass forward weights down to first children."""
 
 NOTHING, UNIT = 0, 1
@@ -59,9 +69,9 @@ NOTHING, UNIT = 0, 1
 SCATTERED, CONSECUTIVE, SAME = range(3)
 """How the places of a chunk's symbols can lie."""
 
-WAITING, EARLIER_RUNS, FORWARD_RUNS = np.array([0, 3, 6])
-FORWARD, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = np.arange(9, 14)
-WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = np.arange(14, 17)
+WAITING, EARLIER_RUNS, FORWARD_RUNS = _constants([0, 3, 6])
+FORWARD, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = _constants(range(9, 14))
+WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = _constants(range(14, 17))
 """The fields of a column's line in the *directory*, through which kernels reach the chart:
 the addresses of its arrays, the range of i for which some front spans (i, column), and the least
 i for which the string (i, column) waits for a later one."""

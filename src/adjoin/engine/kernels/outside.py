@@ -4,7 +4,7 @@ With x the inside weights of an item and y their gradient, over the sentence's w
 often each symbol is expected to stand there: its *share*.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from adjoin.engine.kernels.items import (
     sift,
 )
 from adjoin.engine.kernels.jit import inlined, kernel, routine
-from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_COPIES,
@@ -43,10 +43,12 @@ from adjoin.engine.kernels.layout import (
     PHRASES,
     PLUG,
     STRING_OPERANDS,
+    SUMS,
     UNIT,
     WAITING_GRADIENT,
     WITHIN_CATEGORIES,
     WORDS,
+    ZERO,
 )
 from adjoin.engine.kernels.packets import (
     LANES,
@@ -101,18 +103,27 @@ def _tally(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
 
 
 @routine
-def _settle(handle: Handle[Workspace], visit: Visit, item: int, programs: Any) -> bool:
-    """Take y, for an item in hand, back through `programs`: the first that fed its operands, and
-    then those that closed it. Gives False if the item has no share."""
+def _settle(handle: Handle[Workspace], visit: Visit, item: int) -> bool:
+    """Take y back through the programs that the item in hand went through, and tally its rules.
+
+    Gives False if it has no share.
+    """
     work, log = content(handle), visit.log
     tables, x, y = work.tables, work.x, work.y
-    start, stop = (tables.contexts, tables.operands) if log.items[item, 1] else (0, tables.contexts)
-    for program in programs:
-        if program in (COPIES, CONTEXT_COPIES) and not sift(y, start, stop, x, ZERO, visit.floor):
-            wipe(y, tables.operands, tables.scratch)
-            return False
-        if program >= 0:
-            run_transposed(tables.programs, program, y)
+    if log.items[item, 1]:
+        start, stop, copies = tables.contexts, tables.operands, CONTEXT_COPIES
+        run_transposed(tables.programs, CONTEXT_OPERANDS, y)
+    else:
+        start, stop, copies = ZERO, tables.contexts, COPIES
+        run_transposed(tables.programs, GAP_OPERANDS, y)
+        run_transposed(tables.programs, STRING_OPERANDS, y)
+    if not sift(y, start, stop, x, ZERO, visit.floor):
+        wipe(y, tables.operands, tables.scratch)
+        return False
+    run_transposed(tables.programs, copies, y)
+    if item == 1:  # the first to be finished is the string of one word
+        run_transposed(tables.programs, FROM_CATEGORIES, y)
+        run_transposed(tables.programs, WITHIN_CATEGORIES, y)
     sift(y, start, stop, x, ZERO, visit.floor)
     _tally(visit.tally, x, y, start, stop)
     _tally(visit.tally, x, y, tables.operands, tables.scratch)
@@ -134,23 +145,20 @@ def _outside_contexts(
     clear(work.wanted, ZERO)
     for item in range(first, last + 1):
         _recall(visit.log, item, x, tables.contexts, tables.operands)
-        place = (np.int64(items[item, 0]), np.int64(items[item, 1]), ZERO)
+        place = (items[item, 0] + ZERO, items[item, 1] + ZERO, ZERO)
         deal(tables.later, kinds(tables, NEST, PLUG), x, work.later, place)
     join_gaps(OUTSIDE, on, p)
     item = last
     for k in range(p, 0, -1):
         while item >= first and items[item, 1] == k:
-            i = np.int64(items[item, 0])
+            i = items[item, 0] + ZERO
             _recall(visit.log, item, x, tables.contexts, tables.operands)
             wipe(y, tables.contexts, tables.operands)
             join_item(OUTSIDE, on, OUTER_LEFT, i, (k, p))
-            collect(
-                tables.later, kinds(tables, NEST, PLUG), work.wanted, (i, k, ZERO), y, np.False_
-            )
+            collect(tables.later, kinds(tables, NEST, PLUG), work.wanted, (i, k, ZERO), y, SUMS)
             chunks = kinds(tables, OUTER_RIGHT, NEST)
-            collect(tables.earlier, chunks, work.fresh, (i, k, p), y, np.False_)
-            none = ZERO - 1
-            if _settle(handle, visit, item, (CONTEXT_OPERANDS, CONTEXT_COPIES, none, none, none)):
+            collect(tables.earlier, chunks, work.fresh, (i, k, p), y, SUMS)
+            if _settle(handle, visit, item):
                 deal(
                     tables.parent, kinds(tables, OUTER_LEFT, INNER_LEFT), y, work.parent, (i, k, p)
                 )
@@ -167,7 +175,7 @@ def _owed_as_earlier(handle: Handle[Workspace], directory: Ints, i: int) -> bool
     work, j = content(handle), len(directory) - 1
     tables, place, found = work.tables, (i, ZERO, ZERO), False
     for chunks in (kinds(tables, OUTER_LEFT, PAIR), kinds(tables, INNER_RIGHT, PLUG)):
-        found |= collect(tables.earlier, chunks, work.fresh, place, work.y, np.False_)
+        found |= collect(tables.earlier, chunks, work.fresh, place, work.y, SUMS)
     if i < j:
         spans, chunk_of, _ = waiting_in(directory, j)
         gradient = pointer_to(directory[j, WAITING_GRADIENT], np.float64)
@@ -198,7 +206,7 @@ def outside(
     _owed_as_earlier(handle, directory, j)
     _tally(visit.tally, x, y, tables.operands, tables.scratch)
     wipe(y, tables.operands, tables.scratch)
-    last, opening, none = len(items) - 1, first_front(directory), ZERO - 1
+    last, opening = len(items) - 1, first_front(directory)
     for p in range(j):
         before = last
         while items[before, 1] and items[before, 2] == p:
@@ -220,12 +228,10 @@ def outside(
         for i in range(directory[p, FIRST_WAITING], p):
             if lines.active[i]:
                 concat(OUTSIDE, lines, directory, lines.parents[i], i, p, extent)
-        found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, np.False_)
+        found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, SUMS)
         found |= _owed_as_earlier(handle, directory, p)
         y[tables.root] += 0.0 if p else seed
-        lexical = (FROM_CATEGORIES, WITHIN_CATEGORIES) if extent == WORDS else (none, none)
-        programs = (GAP_OPERANDS if p >= opening else none, STRING_OPERANDS, COPIES, *lexical)
-        if (found or p == 0 or p >= opening) and _settle(handle, visit, string, programs):
+        if (found or p == 0 or p >= opening) and _settle(handle, visit, string):
             lines.active[p] = True
             fill_line(tables.parent, y, lines.parents[p], ZERO, tables.chunks[CONCAT, WORDS])
             deal(tables.parent, kinds(tables, PLUG, PLUG), y, work.parent, (p, ZERO, ZERO))

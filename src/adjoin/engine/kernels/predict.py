@@ -14,7 +14,7 @@ from adjoin.engine.kernels.items import (
     sift_contexts,
 )
 from adjoin.engine.kernels.jit import kernel, routine
-from adjoin.engine.kernels.joins import OWN_ROW, ZERO, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_CORNERS,
@@ -32,7 +32,9 @@ from adjoin.engine.kernels.layout import (
     PLUG,
     PREDICT,
     PREDICTIONS,
+    SUMS,
     WITHIN_CATEGORIES,
+    ZERO,
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
 from adjoin.engine.kernels.programs import run, run_transposed, wipe
@@ -53,7 +55,7 @@ def _predict_contexts(handle: Handle[Workspace], directory: Ints, best: bool) ->
         for i in range(directory[k, FRONT_LO], directory[k, FRONT_HI]):
             wipe(y, tables.contexts, tables.operands)
             join_item(PREDICT, on, OUTER_LEFT, i, (k, j))
-            collect(tables.later, kinds(tables, NEST, PLUG), on.wanted, (i, k, ZERO), y, np.False_)
+            collect(tables.later, kinds(tables, NEST, PLUG), on.wanted, (i, k, ZERO), y, SUMS)
             if sift_contexts(tables, directory, i, k, y):
                 run(tables.programs, CONTEXT_CORNERS, y, best)
                 sift_contexts(tables, directory, i, k, y)
@@ -91,7 +93,7 @@ def predict(
         by_slot = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
         concat(PREDICT, lines, directory, by_slot, i, j, PREDICTIONS)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
-    drain(tables.later, lines.wanted, chunks, y, np.False_)
+    drain(tables.later, lines.wanted, chunks, y, SUMS)
     run(tables.programs, LEFT_CORNERS, y, best)
     forward = pointer_to(directory[j, FORWARD], np.float64)
     for at in range(0, tables.contexts, LANES):
