@@ -17,7 +17,7 @@ from adjoin.lm.base import LanguageModel
 from adjoin.tasks.rescoring import Weights, rescore, word_errors
 
 LM_WEIGHTS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
-PENALTIES = (-60, -45, -30, -20, -10, -5, 0, 5, 10, 20)
+PENALTIES = (-45, -30, -20, -10, -5, 0, 5, 10, 20, 30, 45, 60)
 
 
 class Trial:
