@@ -116,7 +116,10 @@ def assemble(programs: list[Steps], scratch: int, dense_from: int, best: bool) -
     singles, guards = _guarded(steps, bounds[dense_from, 0])
     together, alone = _widen(columns)
     wide, narrow = columns[together[:, 0]], columns[alone]
-    groups = _opens(singles.stages, guards)
+    # Single steps are taken one by one, so a stage that has only those can join the one before.
+    breaks = np.unique(np.concatenate((bounds[:, 0], columns.stages, diagonals.stages)))
+    bounds[:, 0] = np.searchsorted(breaks, bounds[:, 0])
+    groups = _opens(np.searchsorted(breaks, singles.stages, side="right"), guards)
     panels, wides = _opens(narrow.stages, narrow.targets), _opens(wide.stages, wide.targets)
     stages = singles.stages[groups], diagonals.stages, narrow.stages[panels], wide.stages[wides]
     wide_targets = np.pad(columns.targets[together[wides]], ((0, 1), (0, 0)))
@@ -126,7 +129,7 @@ def assemble(programs: list[Steps], scratch: int, dense_from: int, best: bool) -
 
     return Programs(
         bounds,
-        index(*(np.searchsorted(of, np.arange(bounds[-1, 0] + 1)) for of in stages)),
+        index(*(np.searchsorted(of, breaks) for of in stages)),
         index(np.append(guards[groups], 0), np.append(groups, len(singles))),
         singles.targets.astype(np.uint32),
         singles.sources.astype(np.uint32),

@@ -14,15 +14,16 @@ from adjoin.errors import LimitError
 
 _MOST_PACKETS = 2**31 - 1
 _SHEETS = 5
+_REFUSAL = (
+    "the chart would pass the memory limit: raise it with --max-memory (in Python, "
+    "model.max_memory), split the sentence, or approximate with --beam"
+)
 
 
 def require(needed: int, budget: int) -> None:
     """Refuse to take more memory than is left."""
     if needed > budget:
-        raise LimitError(
-            "the chart would pass the memory limit: raise it with --max-memory (in Python,"
-            " model.max_memory), split the sentence, or approximate with --beam"
-        )
+        raise LimitError(_REFUSAL)
 
 
 def _log(items: int, packets: int) -> Log:
@@ -65,7 +66,7 @@ class Scratch:
         if size > budget or packets > _MOST_PACKETS:
             self._forget()
             self.cover(0, sys.maxsize)
-            require(size, min(budget, size - 1))
+            raise LimitError(_REFUSAL)
         self._positions, self.size, self.loaded = positions, size, None
         self._used = np.tile([1, 0, 0, 0, 0], (_SHEETS, 1))
         parent, later, wanted, fresh, forward = [
@@ -93,9 +94,22 @@ class Scratch:
         )
         fronts = aligned(positions * (self._tables.contexts - self._tables.fronts))
         x, y = _zeros(self._tables.size), _zeros(self._tables.size)
-        log = _log(*self._log_shape)
+        log, predicted = _log(*self._log_shape), np.zeros(positions, bool)
         self.handle = Handle(
-            Workspace(self._tables, lines, log, fronts, parent, later, wanted, fresh, forward, x, y)
+            Workspace(
+                self._tables,
+                lines,
+                log,
+                fronts,
+                predicted,
+                parent,
+                later,
+                wanted,
+                fresh,
+                forward,
+                x,
+                y,
+            )
         )
 
     def cover(self, position: int, budget: int) -> None:

@@ -26,6 +26,7 @@ from adjoin.engine.kernels.layout import (
     COPIES,
     FIRST_WAITING,
     FORWARD,
+    FORWARD_RUNS,
     FROM_CATEGORIES,
     FRONT_HI,
     FRONT_LO,
@@ -50,7 +51,7 @@ from adjoin.engine.kernels.layout import (
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints, exceeds, load, pointer_to, store
 from adjoin.engine.kernels.programs import follow, run, wipe
-from adjoin.engine.kernels.sheets import ROWS, Sheet, clear, row_of
+from adjoin.engine.kernels.sheets import ROWS, Sheet, clear, row_of, run_at, stored
 
 Goal = bool | None
 """None for the sum of all derivations, True for the best. As these differ in type, each gets
@@ -120,10 +121,19 @@ def _concat_block(
         first = min(first, directory[m, FIRST_WAITING])
     for i in range(first if p == block else p - 1, p):
         for m in range(p, stop):
-            if held >> m - block & 1:
-                concat(
-                    mode, lines, directory, lines.parents[i], i, m, WORDS if m == j - 1 else PHRASES
-                )
+            if (held >> (m - block)) & 1:
+                extent = WORDS if m == j - 1 else PHRASES
+                concat(mode, lines, directory, lines.parents[i], i, m, extent)
+
+
+@inlined
+def _mark_predicted(work: Workspace, directory: Ints, p: int) -> None:
+    """Note the rows (k, p) that have a forward weight. No other can be part of the sentence."""
+    for k in range(p + 1):
+        work.predicted[k] = False
+    forward = stored(directory, p, FORWARD_RUNS)
+    for n in range(forward.starts[work.tables.chunks[PLUG, 0]]):
+        work.predicted[run_at(forward, n)[0]] = True
 
 
 @routine
@@ -137,8 +147,9 @@ def _complete_contexts(
     on = Joining(tables, directory, work.parent, work.later, work.wanted, x, x)
     clear(on.later, ZERO)
     join_item(mode, on, OUTER_RIGHT, p, OWN_ROW)
+    _mark_predicted(work, directory, p)
     for k in range(1, p + 1):
-        if directory[k, FRONT_HI] == 0:
+        if not work.predicted[k]:
             continue
         join_item(mode, on, PAIR, k, (k, p))
         join_rows(mode, on, INNER_LEFT, k, (k, p))
@@ -209,7 +220,7 @@ def complete(
                 _offer_to_gaps(handle, p, best)
             if filled > lines.waiting.spans[p, 0]:
                 directory[j, FIRST_WAITING] = p
-            held |= hold(tables, lines, p, extent, x) << p % BLOCK
+            held |= hold(tables, lines, p, extent, x) << (p % BLOCK)
         else:
             for field in range(PREDICTIONS + 1):
                 lines.waiting.spans[p, field] = filled

@@ -45,6 +45,8 @@ class Workspace(NamedTuple):
     log: Log
     fronts: Floats
     """[i, front] for the new column"""
+    predicted: Ints
+    """[k] for the position in hand"""
     parent: Sheet
     later: Sheet
     wanted: Sheet

@@ -1,7 +1,8 @@
 """Straight-line linear programs: lists of steps `x[target] += weight * x[source]`.
 
-Every linear map of the engine is one, the closures of cyclic rules included. The steps of one
-stage do not feed each other, and are stored in whichever of four forms is cheapest.
+Every linear map of the engine is one, the closures of cyclic rules included. Steps are stored
+in whichever of four forms is cheapest. A stage takes its packets, which do not feed each other, and
+then its single steps in order.
 """
 
 from typing import NamedTuple
@@ -155,6 +156,9 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
     for stage in range(p.bounds[program + 1, 0] - 1, p.bounds[program, 0] - 1, -1):
+        first, stop = p.groups[p.stages[stage, 0], 1] + 0, p.groups[p.stages[stage + 1, 0], 1] + 0
+        for step in range(stop - 1, first - 1, -1):
+            x[p.single_sources[step]] += p.single_weights[step] * x[p.single_targets[step]]
         for n in _rows(p.stages, stage, 3):
             _transpose_wide(p, n, x)
         for n in _rows(p.stages, stage, 2):
@@ -167,8 +171,6 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
             target, source = p.diagonals[n, 0], p.diagonals[n, 1]
             weights = load(p.diagonal_weights, n * LANES)
             store(x, source, add_product(load(x, source), weights, load(x, target)))
-        for n in range(p.groups[p.stages[stage, 0], 1], p.groups[p.stages[stage + 1, 0], 1]):
-            x[p.single_sources[n]] += p.single_weights[n] * x[p.single_targets[n]]
 
 
 @kernel

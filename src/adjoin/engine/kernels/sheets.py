@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adjoin.engine.kernels.jit import inlined, routine
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
+from adjoin.engine.kernels.packets import LANES, Floats, Ints, erase, load, pointer_to, store
 from adjoin.engine.kernels.programs import wipe
 
 ROWS, PACKETS, RUNS, STRING_WIDTH, FULL = range(5)
@@ -103,8 +103,11 @@ def reserve(sheet: Sheet, k: int, l: int, chunk: int, lo: int, hi: int) -> int:
         if row == 0:
             return 0
         base, old_lo, old_hi = cell(sheet, row, chunk)[0], hi, hi
-    wipe(sheet.values, (base + lo) * LANES, (base + old_lo) * LANES)
-    wipe(sheet.values, (base + old_hi) * LANES, (base + hi) * LANES)
+    if lo == old_lo - 1 and hi <= old_hi:  # as when items come one by one
+        erase(sheet.values, (base + lo) * LANES)
+    else:
+        wipe(sheet.values, (base + lo) * LANES, (base + old_lo) * LANES)
+        wipe(sheet.values, (base + old_hi) * LANES, (base + hi) * LANES)
     line = sheet.cells[np.uint64(row), np.uint64(chunk)]
     line[0], line[1], line[2] = base, min(lo, old_lo), max(hi, old_hi)
     return base
