@@ -32,17 +32,16 @@ def main() -> None:
     args = parser.parse_args()
     lines = args.text.read_text("utf-8").splitlines()
     with tempfile.TemporaryDirectory() as name:
-        warm, large, one, two = (Path(name, file) for file in ("warm", "large", "one", "two"))
-        warm.write_text(lines[0], "utf-8")
-        large.write_text("\n".join(lines * 10), "utf-8")
-        score(warm, args.model, 1, one)
+        small, large, one, two = (Path(name, file) for file in ("small", "large", "one", "two"))
+        small.write_text("\n".join(lines[::10]), "utf-8")
+        large.write_text("\n".join(lines[::10] * 10), "utf-8")
+        score(small, args.model, 1, one)  # so that the kernels and the model's tables are cached
         alone, _ = score(args.text, args.model, 1, one)
-        paired, memory = score(args.text, args.model, 2, two)
+        paired, _ = score(args.text, args.model, 2, two)
         same = filecmp.cmp(one, two, shallow=False)
         print(f"two cores: {alone / paired:.2f} times one; identical output: {same}")
-        seconds, large_memory = score(large, args.model, 2, two)
-        print(f"ten times the text: {seconds / paired:.1f} times the time,", end=" ")
-        print(f"{large_memory / memory:.2f} times the memory")
+        (_, less), (_, more) = (score(text, args.model, 2, two) for text in (small, large))
+        print(f"ten times the text: {more / less:.2f} times the memory")
 
 
 if __name__ == "__main__":
