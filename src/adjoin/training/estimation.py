@@ -33,8 +33,8 @@ _PRECISION = 0.6
 _DROPOUT = 0.1
 _AVERAGED = 0.3
 """The share of the steps, at the end, whose probabilities make up the result."""
-_SCORE_LIMIT = 15
-"""Keeps every probability positive and finite in 32 bits."""
+_LOWEST_SCORE = -25
+"""Below the best of its row. It keeps products of probabilities within the range of 32 bits."""
 
 
 class Scorer:
@@ -67,8 +67,9 @@ class Scorer:
         vectors[self._rows, 0] = 1
         for table, rows, columns in self._blocks:
             np.matmul(vectors[rows], vectors[columns].T, out=table.within(p))
-        np.clip(p, -_SCORE_LIMIT, _SCORE_LIMIT, out=p)
         p += self._prior
+        p -= np.repeat(np.maximum.reduceat(p, self._row_starts[:-1]), np.diff(self._row_starts))
+        np.maximum(p, _LOWEST_SCORE, out=p)
         np.exp(p, out=p)
         latent.normalise_rows(p, self._row_starts)
         self.gradient[:] = 0
@@ -101,7 +102,7 @@ def estimate(
     moments = embeddings.ravel(), gradient.ravel(), mean.ravel(), square.ravel()
     # A window at a random place in this serves as a fresh mask, and costs nothing to draw.
     kept = random.random((2 * scorer.vectors, _DIMENSIONS), np.float32) >= _DROPOUT
-    masks = kept / np.float32(1 - _DROPOUT)
+    masks = kept.astype(np.float32) / np.float32(1 - _DROPOUT)
     masks[:, 0] = 1
 
     per_epoch = max(_FEWEST_BATCHES, examples.sentences // _BATCH)

@@ -24,7 +24,14 @@ _SMALL_VOCABULARY = 10_000
 """Up to this many distinct words, those seen once are kept too."""
 _STRAY_MARK = 0.5
 """The count that a mark of a wrapping tree gets for appearing without its partner."""
-HA, HB = 0.7, 0.55
+_HIDDEN, _FADING = 0.75, 0.6
+"""How often what occurs in one passage is hidden, and the factor for each further passage."""
+_NEVER_HIDDEN = 10
+"""Passages from which on nothing is hidden."""
+_LENDING_POWER = 0.3
+"""A word takes a new tag in proportion to this power of its count."""
+_LEAST_LOAN = 0.01
+"""A tag does not borrow a word whose expected count with it is lower."""
 
 TaggedWord = tuple[str, str]
 
@@ -105,17 +112,21 @@ class Lexicon:
         return frequencies
 
     def backoff(self) -> dict[str, dict[str, float]]:
-        """For each tag, weights for the words it lacks: it borrows as its rare words suggest."""
-        lenders: defaultdict[TaggedWord, dict[str, float]] = defaultdict(dict)
-        loans: defaultdict[str, defaultdict[TaggedWord, float]]
+        """For each tag, weights for the words it lacks: it borrows as its rare words suggest.
+
+        If the words that were hidden from a tag are otherwise lower-case nouns, then that tag
+        borrows all the lower-case nouns.
+        """
+        lenders: defaultdict[tuple[str, bool], dict[str, float]] = defaultdict(dict)
+        loans: defaultdict[str, defaultdict[tuple[str, bool], float]]
         loans = defaultdict(lambda: defaultdict(float))
         for word, tags in self._tags.items():
             if word not in self.unknown.vocabulary:
                 continue
-            case = "capital" if word[0].isupper() else "lower"
+            case = word[0].isupper()
             total = tags.total()
             for tag, count in tags.items():
-                lenders[tag, case][word] = count / total * total**BPOW
+                lenders[tag, case][word] = count / total * total**_LENDING_POWER
                 borrowed = count * self.readings[tag, word].as_backoff
                 for other, share in tags.items():
                     if other != tag and borrowed:
@@ -127,14 +138,11 @@ class Lexicon:
                 scale = amount / sum(lenders[source].values())
                 for word, weight in lenders[source].items():
                     words[word] += scale * weight
-            floor = min(BFLOOR, max(words.values()))
+            floor = min(_LEAST_LOAN, max(words.values()))
             backoff[tag] = {word: weight for word, weight in words.items() if weight >= floor}
         return backoff
 
 
-BPOW, BFLOOR = 0.3, 0.002
-
-
 def _hidden(passages: int) -> float:
     """How often to hide something that occurs in this many passages."""
-    return HA * HB ** (passages - 1) if passages < 10 else 0.0
+    return _HIDDEN * _FADING ** (passages - 1) if passages < _NEVER_HIDDEN else 0.0

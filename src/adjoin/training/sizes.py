@@ -1,15 +1,35 @@
 """How large each part of a trained grammar is. Scoring time follows these numbers."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-_FULL_TREEBANK = 180_000
-"""Words past which a larger treebank gives a better grammar, but no larger one."""
+
+class _Growth(NamedTuple):
+    """A size that grows as a power of a count, up to a limit."""
+
+    factor: float
+    power: float
+    limit: int
+
+    def at(self, count: float) -> float:
+        return min(self.limit, self.factor * count**self.power)
+
+
+_STATES = _Growth(0.012, 0.83, 48)
+_TREE_CLASSES = _Growth(0.35, 0.45, 32)
+_WORD_CLASSES = _Growth(3.0, 0.4, 160)
+_TEMPLATES = 1400
+
 _LANES = 8
 """The engine handles this many states at once, so larger numbers are multiples of it."""
-SMUL, SPOW, S8, SMAX = 0.05, 0.75, 2.5, 96
-CMUL, CPOW, CMAX = 0.35, 0.45, 32
-WMUL, WPOW, WMAX = 2.0, 0.4, 96
-KEEP, KSITE, KMIN = 1700, 1.5, 0
+_WORTH_STATES = 1.1
+"""A template that would get fewer states has one, and any other at least `_LANES`."""
+_WORTH_A_SITE = 3
+"""The adjunctions that a site must have had for each state of its template."""
+_FULL_TREEBANK = 180_000
+"""Words past which a larger treebank gives a better grammar, but no larger one."""
+_SMALL_GAIN = 8
+"""The most that a use counts for in a small treebank."""
 
 
 @dataclass(frozen=True)
@@ -20,30 +40,31 @@ class Sizes:
     capacity: float
 
     def states(self, uses: int) -> int:
-        """The states of a template. A few would cost as much as `_LANES`, and gain little."""
-        size = self.capacity * min(SMAX, SMUL * self._scaled(uses) ** SPOW)
-        return 1 if size < S8 else _rounded(max(size, _LANES))
+        """The states of a template."""
+        size = self.capacity * _STATES.at(self._scaled(uses))
+        return 1 if size < _WORTH_STATES else _rounded(max(size, _LANES))
 
     def tree_classes(self, uses: int) -> int:
         """The classes of a pool of trees."""
-        return _rounded(self.capacity**0.5 * min(CMAX, CMUL * self._scaled(uses) ** CPOW))
+        return _rounded(self.capacity**0.5 * _TREE_CLASSES.at(self._scaled(uses)))
 
     def word_classes(self, uses: float, words: int) -> int:
         """The classes of a tag that has so many different words."""
-        size = self.capacity**0.5 * min(WMAX, WMUL * self._scaled(uses) ** WPOW)
-        return _rounded(min(size, words))
+        return _rounded(min(words, self.capacity**0.5 * _WORD_CLASSES.at(self._scaled(uses))))
 
     @property
     def templates(self) -> int:
-        """How many of the most frequent templates are kept."""
-        return round(KEEP * max(self.capacity, (1 + self.capacity) / 2))
+        """How many templates are kept."""
+        return round(_TEMPLATES * max(self.capacity, (1 + self.capacity) / 2))
 
     def keeps_site(self, uses: int, states: int) -> bool:
         """Whether an adjunction site is used enough to be kept in every state of its template."""
-        return states == 1 or uses >= KSITE * states
+        return states == 1 or self._scaled(uses) >= _WORTH_A_SITE * states / max(1, self.capacity)
 
     def _scaled(self, uses: float) -> float:
-        return uses * min(1, _FULL_TREEBANK / self.words)
+        """A small treebank can afford more states for each use, since it has fewer templates."""
+        ratio = _FULL_TREEBANK / self.words
+        return uses * min(ratio, ratio**0.5, _SMALL_GAIN)
 
 
 def _rounded(size: float) -> int:

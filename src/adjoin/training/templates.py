@@ -28,12 +28,10 @@ from adjoin.training.shapes import (
 )
 from adjoin.training.sizes import Sizes
 
-_OWN_SITES = 10
+_OWN_SITES = 20
 """A template used less often than this shares all its sites with others."""
 _STATEFUL_SITE = 15
 """A site used less often than this is the same in all the states of its template."""
-_USUAL = 0.4
-"""A rare template also gets the sites that others like it fill this often."""
 
 
 class Pool(NamedTuple):
@@ -115,7 +113,7 @@ def _plain(label: str) -> str:
 
 
 def collect_templates(derivations: Sequence[Sequence[Use]], sizes: Sizes) -> Templates:
-    """The template of each shape, most frequent first."""
+    """The template of each shape, most frequent first. It has only the sites that were used."""
     counts = Counter(use.shape for uses in derivations for use in uses)
     possible = {shape: dict(_possible_sites(shape)) for shape in counts}
     drawn: defaultdict[Shape, Counter[Pool]] = defaultdict(Counter)
@@ -126,10 +124,6 @@ def collect_templates(derivations: Sequence[Sequence[Use]], sizes: Sizes) -> Tem
             for place, child in use.attached.items():
                 filled[use.shape][place] += 1
                 drawn[child.shape][possible[use.shape][place].pool] += 1
-    surplus: defaultdict[str, float] = defaultdict(float)
-    for shape, count in counts.items():
-        for place, site in possible[shape].items():
-            surplus[site.name] += filled[shape][place] - _USUAL * count
 
     templates = {}
     numbers: Counter[str] = Counter()
@@ -140,17 +134,15 @@ def collect_templates(derivations: Sequence[Sequence[Use]], sizes: Sizes) -> Tem
         states = sizes.states(count) if isinstance(shape, Spine) else 1
         sites: dict[Place, Site] = {}
         for place, site in possible[shape].items():
-            used = filled[shape][place]
+            if not (used := filled[shape][place]):
+                continue
             if place.kind == WRAP:
                 # Every choice that wraps costs the engine dearly, so these are always shared.
-                if used:
-                    sites[place] = site._replace(name=site.name + ".usual" * (2 * used > count))
+                site = site._replace(name=site.name + ".usual" * (2 * used > count))
             elif count >= _OWN_SITES:
-                if used:
-                    own_states = states if used >= _STATEFUL_SITE else 1
-                    sites[place] = site._replace(name=f"{name}.{len(sites)}", states=own_states)
-            elif used or surplus[site.name] > 0:
-                sites[place] = site
+                own_states = states if used >= _STATEFUL_SITE else 1
+                site = site._replace(name=f"{name}.{len(sites)}", states=own_states)
+            sites[place] = site
         templates[shape] = Template(name, shape, states, sites, drawn[shape], filled[shape])
     return templates
 
@@ -161,8 +153,7 @@ def _possible_sites(shape: Shape) -> Iterator[tuple[Place, Site]]:
         return
     for place, pool, role in _roles(shape):
         leads = place == shape.lead
-        if shape.lead is None or shape.leftness(place) <= shape.leftness(shape.lead):
-            yield place, Site(pool, role, leads, role + ".first" * leads, 1)
+        yield place, Site(pool, role, leads, role + ".first" * leads, 1)
 
 
 def _roles(spine: Spine) -> Iterator[tuple[Place, Pool, str]]:

@@ -23,7 +23,7 @@ from adjoin.training.tables import Layout
 from adjoin.training.templates import collect_templates
 from adjoin.training.treebank import Treebank
 
-EPOCHS = 16
+_EPOCHS = 24
 
 Progress = Callable[[int, int, str], None]
 """Hears how much of a stage is done, out of how much, and the stage's name."""
@@ -35,7 +35,7 @@ def train(
     head_rules: HeadRules | None = None,
     speech: bool = False,
     capacity: float = 1.0,
-    epochs: int = EPOCHS,
+    epochs: int = _EPOCHS,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> TagModel:

@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="scale the number of latent states: less is faster, and 0 gives none (default: 1)",
     )
     parser.add_argument(
-        "--epochs", type=options.positive, metavar="N", help="passes over the trees (default: 16)"
+        "--epochs", type=options.positive, metavar="N", help="passes over the trees (default: 24)"
     )
     options.add_seed(parser, default=0)
     parser.add_argument(

@@ -1,0 +1,47 @@
+import math
+
+import pytest
+
+import adjoin
+from adjoin.formats.registry import ENGLISH
+from adjoin.grammar.trees import Anchor, Foot, Word, descendants
+
+
+@pytest.fixture(scope="module")
+def model():
+    return adjoin.load()
+
+
+def test_the_shipped_model_is_small_consistent_and_lexicalised(model):
+    assert ENGLISH.stat().st_size < 15_000_000
+    assert model.about["rebuilt"] >= 0.99 * model.about["sentences"]
+    assert model.check().consistent
+    for tree in model.grammar.trees.values():
+        assert any(isinstance(node, Anchor | Word) for node in descendants(tree))
+
+
+def test_only_paired_marks_wrap(model):
+    wrapping = set()
+    for tree in model.grammar.trees.values():
+        leaves = [node for node in descendants(tree) if not isinstance(node, adjoin.Node)]
+        if any(isinstance(leaf, Foot) for leaf in leaves[1:-1]):
+            wrapping.add((leaves[0].text, leaves[-1].text))
+    assert {("-LRB-", "-RRB-"), ("“", "”")} <= wrapping
+
+
+@pytest.mark.parametrize(
+    ("better", "worse"),
+    [
+        ("The children are here .", "The children is here ."),
+        ("She has seen it .", "She has see it ."),
+        ("The end ( part two ) is near .", "The end ( part two is near ."),
+        ("The water is cold .", "the water is cold ."),
+    ],
+)
+def test_it_prefers_english(model, better, worse):
+    assert model.sentence_logprob(better.split()) > model.sentence_logprob(worse.split()) + 1
+
+
+@pytest.mark.parametrize("text", [") ) ” of of (", "Ж 語 ☃ x9", "."])
+def test_anything_has_a_probability(model, text):
+    assert model.sentence_logprob(text.split()) > -math.inf
