@@ -8,6 +8,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class _Builder:
     """Numbers the symbols. Equal subtrees, and equal runs of first siblings, get one symbol."""
 
     def __init__(self, grammar: Grammar) -> None:
-        self.rules: list[tuple[int, int, int, int, float]] = []
+        self.rules: list[tuple[int, int, int, int]] = []
         self.families: list[int] = []
         self.words: dict[str, int] = {}
         self.anchors: list[int] = []
@@ -72,6 +73,9 @@ class _Builder:
         self._made: dict[tuple[Form, int, int], int] = {}
         self._symbol(Form.EMPTY, EMPTY)
         self.symbols = {name: self.fresh(base_name(name)) for name in grammar.choices}
+        self.symbols[NIL] = EMPTY
+        self.draws = {name: n for n, name in enumerate([NIL, *grammar.trees])}
+        self._menus: dict[Hashable, tuple[list[Option], Ints]] = {}
 
     def fresh(self, family: Hashable) -> int:
         self.families.append(self._family_numbers.setdefault(family, len(self._family_numbers)))
@@ -85,7 +89,7 @@ class _Builder:
             leaf = form <= Form.WORD
             symbol = self.fresh((form, a) if leaf else (form, self.families[a], self.families[b]))
             self._made[form, a, b] = symbol
-            self.rules.append((form, symbol, a, b, 1.0))
+            self.rules.append((form, symbol, a, b))
             if form == Form.WORD:
                 self.word_of[symbol] = a
         return self._made[form, a, b]
@@ -117,12 +121,24 @@ class _Builder:
         inner = self._compose(self._compose(*symbols[:spine]), self._compose(right, symbols[spine]))
         return self._compose(site, inner), True
 
-    def option(self, option: Option) -> tuple[Form, int]:
-        """The form and child of the rule for an option."""
+    def _option(self, option: Option) -> tuple[Form, int, int]:
         if isinstance(option, Word):
-            return (Form.WORD, self.number(option)) if option.text else (Form.COPY, EMPTY)
-        symbol = EMPTY if option == NIL else self.symbols[option]
-        return (Form.WORD, self.word_of[symbol]) if symbol in self.word_of else (Form.COPY, symbol)
+            form, child = (Form.WORD, self.number(option)) if option.text else (Form.COPY, EMPTY)
+            return form, child, SPELLED
+        symbol, drawn = self.symbols[option], self.draws.get(option, LINK)
+        if symbol in self.word_of:
+            return Form.WORD, self.word_of[symbol], drawn
+        return Form.COPY, symbol, drawn
+
+    def menu(self, options: list[Option]) -> Ints:
+        """[option] -> the form, child and draw of its rule.
+
+        The states of a choice list the same options, so each list is worked out once.
+        """
+        key = len(options), options[0], options[-1]
+        if self._menus.get(key, [None])[0] != options:
+            self._menus[key] = options, np.array([self._option(option) for option in options])
+        return self._menus[key][1]
 
 
 def binarise(grammar: Grammar) -> Binarised:
@@ -131,24 +147,21 @@ def binarise(grammar: Grammar) -> Binarised:
     for name, tree in grammar.trees.items():
         top: Child = tree
         builder.symbols[name], _ = fold(top, children_of, builder.node)
-    rules, options = builder.rules, [NIL, *grammar.trees]
-    numbers: dict[Option, int] = {name: n for n, name in enumerate(options)}
-    numbers |= dict.fromkeys(grammar.choices, LINK)
-    drawn = [NO_DRAW] * len(rules)
-    for name, choice in grammar.choices.items():
-        parent = builder.symbols[name]
-        for option, probability in choice.items():
-            form, child = builder.option(option)
-            rules.append((form, parent, child, EMPTY, probability))
-            drawn.append(SPELLED if isinstance(option, Word) else numbers[option])
     root = builder.fresh(None)
-    rules.append((Form.COPY, root, builder.symbols[START], EMPTY, 1.0))
-    table, draws = np.array(rules), np.array([*drawn, NO_DRAW])
-    forms, parents, a, b = table[:, :4].T.astype(np.int64, order="C")
-    links = adjacency(parents[draws == LINK], a[draws == LINK], root + 1)
+    inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)]).T
+    choices = grammar.choices.values()
+    listed = np.concatenate([builder.menu(list(choice)) for choice in choices]).T
+    owners = [builder.symbols[name] for name in grammar.choices]
+    forms, a = np.append(inner[0], listed[0]), np.append(inner[2], listed[1])
+    parents = np.append(inner[1], np.repeat(owners, [len(choice) for choice in choices]))
+    b = np.append(inner[3], np.full(listed.shape[1], EMPTY))
+    drawn = np.append(np.full(inner.shape[1], NO_DRAW), listed[2])
+    probabilities = chain.from_iterable(choice.values() for choice in choices)
+    weights = np.append(np.ones(inner.shape[1]), np.fromiter(probabilities, float))
+    links = adjacency(parents[drawn == LINK], a[drawn == LINK], root + 1)
     lexical = reachable(links, np.array(builder.anchors, np.int64))
-    weights, families, words = table[:, 4].copy(), np.array(builder.families), list(builder.words)
-    return Binarised(forms, parents, a, b, weights, draws, options, families, lexical, words, root)
+    options, families, words = list(builder.draws), np.array(builder.families), list(builder.words)
+    return Binarised(forms, parents, a, b, weights, drawn, options, families, lexical, words, root)
 
 
 @lru_cache(maxsize=2**16)

@@ -16,7 +16,7 @@ from adjoin.engine.kernels.items import (
     sift,
     sift_contexts,
 )
-from adjoin.engine.kernels.jit import inlined, kernel, routine
+from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     BEST,
@@ -108,7 +108,7 @@ def _note_fronts(work: Workspace, line: Ints, i: int) -> None:
             line[FRONT_LO], line[FRONT_HI] = i, max(line[FRONT_HI], i + 1)
 
 
-@routine
+@spliced
 def _concat_block(
     handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, held: int
 ) -> None:
@@ -136,7 +136,7 @@ def _mark_predicted(work: Workspace, directory: Ints, p: int) -> None:
         work.predicted[run_at(forward, n)[0]] = True
 
 
-@routine
+@spliced
 def _complete_contexts(
     handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, logged: bool
 ) -> None:

@@ -42,6 +42,11 @@ def inlined(function: F) -> F:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def spliced(function: F) -> F:
+    """Copy a large function into its callers first, which spares compiling it on its own too."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 class _Announcer(event.Listener):
     """Says, once, why the first run is slow."""
 

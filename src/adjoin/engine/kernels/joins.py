@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.jit import inlined
+from adjoin.engine.kernels.jit import inlined, spliced
 from adjoin.engine.kernels.layout import (
     BEST,
     EARLIER_GRADIENT,
@@ -211,7 +211,7 @@ def join_rows(mode: int, on: Joining, kind: int, column: int, row: tuple[int, in
                     store(gradient, (source + m) * LANES, total)
 
 
-@inlined
+@spliced
 def join_gaps(mode: int, on: Joining, p: int) -> None:
     """The strings and contexts that end at p go into the gaps that end there."""
     for kind in (PLUG, NEST):

@@ -20,7 +20,7 @@ from adjoin.engine.kernels.items import (
     overflowed,
     sift,
 )
-from adjoin.engine.kernels.jit import inlined, kernel, routine
+from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     CONCAT,
@@ -133,7 +133,7 @@ def _settle(handle: Handle[Workspace], visit: Visit, item: int) -> bool:
     return True
 
 
-@routine
+@spliced
 def _outside_contexts(
     handle: Handle[Workspace], directory: Ints, visit: Visit, p: int, first: int, last: int
 ) -> None:

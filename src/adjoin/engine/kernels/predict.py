@@ -13,7 +13,7 @@ from adjoin.engine.kernels.items import (
     overflowed,
     sift_contexts,
 )
-from adjoin.engine.kernels.jit import kernel, routine
+from adjoin.engine.kernels.jit import kernel, spliced
 from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
 from adjoin.engine.kernels.layout import (
     CONCAT,
@@ -41,7 +41,7 @@ from adjoin.engine.kernels.programs import run, run_transposed, wipe
 from adjoin.engine.kernels.sheets import clear, stored, unpack
 
 
-@routine
+@spliced
 def _predict_contexts(handle: Handle[Workspace], directory: Ints, best: bool) -> None:
     """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
     work, j = content(handle), len(directory) - 1
