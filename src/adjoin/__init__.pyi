@@ -8,6 +8,7 @@ from .errors import AdjoinWarning as AdjoinWarning
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import LimitError as LimitError
+from .formats.heads import read_head_rules as read_head_rules
 from .formats.registry import load as load
 from .formats.registry import read_trees as read_trees
 from .formats.registry import save as save
