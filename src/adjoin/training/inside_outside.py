@@ -18,7 +18,7 @@ Counts = dict[str, dict[Option, float]]
 
 
 class Estimator:
-    """Counts under one model. Its counts are arrays that can be added up, until they are `named`."""
+    """Counts under one model. The counts are arrays that add up, until they are `named`."""
 
     def __init__(self, model: TagModel) -> None:
         self.model = model
