@@ -154,6 +154,19 @@ def test_summing_out_states_prefers_the_analysis_that_they_share():
     assert model.parse(words, sum_states=False).derivation.tree == "flat"
 
 
+@pytest.mark.parametrize("likely", ["one", "two"])
+def test_a_tree_that_is_only_an_anchor_is_ranked_by_its_posterior(likely):
+    grammar = parse_ptag(
+        f"""start -> {likely}~0 [0.9] | {"two" if likely == "one" else "one"}~0
+        one~0 = (S @u~0)
+        two~0 = (S @v~0)
+        u~0 -> "a"
+        v~0 -> "a"
+        """
+    )
+    assert TagModel(grammar).parse(["a"]).derivation.tree == likely
+
+
 @pytest.mark.parametrize("states", [2, 9])
 def test_states_that_change_nothing_leave_the_parses_as_they_were(states):
     plain = adjoin.load(CASES / "english.ptag")

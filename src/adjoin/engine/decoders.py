@@ -247,7 +247,7 @@ class StatelessDerivations(Decoder):
         edges = edges[np.argsort(edges.parents, kind="stable")]
         starts = np.searchsorted(edges.parents, np.arange(len(keys) + 1))
         inner = np.flatnonzero(np.diff(starts))
-        values = np.append(np.where(self._anchors[symbols], 0.0, -np.inf), 0.0)
+        values = np.append(np.where(self._anchors[symbols], own, -np.inf), 0.0)
         while True:
             scores = own[edges.parents] + values[edges.earlier] + values[edges.later]
             best = np.maximum.reduceat(scores, starts[inner])
