@@ -18,7 +18,7 @@ class _Growth(NamedTuple):
 _STATES = _Growth(0.012, 0.83, 48)
 _TREE_CLASSES = _Growth(0.35, 0.45, 32)
 _WORD_CLASSES = _Growth(3.0, 0.4, 160)
-_TEMPLATES = 1400
+_TEMPLATES = 1700
 
 _LANES = 8
 """The engine handles this many states at once, so larger numbers are multiples of it."""

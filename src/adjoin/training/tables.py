@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from adjoin.engine.latent import Floats
 from adjoin.grammar.grammar import NIL, START, Option
@@ -26,6 +26,8 @@ START_SITE = Site(ROOTS, START, False, START, 1)
 
 _DISCOUNT = 0.3
 """Taken from the count of every template, since the rarest were seen partly by luck."""
+_AFFINITY = 3
+"""The odds, before learning, that a state goes with its own classes rather than with any."""
 
 
 class Entry(NamedTuple):
@@ -62,6 +64,17 @@ class _Usage:
     template: Template
     offered: int = 0
     filled: int = 0
+
+
+def _affinity(state: int, states: int, classes: int) -> NDArray[np.float64]:
+    """Factors, 1 on average, by which each state of a template prefers some classes to others.
+
+    Were all states alike at first, nothing could pass from one word to another through the chain
+    of tables between them, and learning would be slow to start.
+    """
+    period = min(states, classes)
+    factors = 1 + _AFFINITY * period * (np.arange(classes) % period == state % period)
+    return factors / factors.mean()
 
 
 def backoff_name(tag: str) -> str:
@@ -123,7 +136,8 @@ class Layout:
             for state in range(site.states):
                 name = in_state(site.name, state, site.states)
                 rows.append(Entry(name, site_features(site, usage.template, state)))
-                counts.append([filled / classes] * classes + [empty] * optional)
+                shares = _affinity(state, site.states if pool.kind == WORD else 1, classes)
+                counts.append([*(filled / classes * shares)] + [empty] * optional)
         self._add(rows, columns, counts)
 
     def _add_templates(self, pool: Pool, members: Counter[Template]) -> None:
@@ -135,8 +149,9 @@ class Layout:
             for state in range(template.states):
                 name = in_state(template.name, state, template.states)
                 columns.append(Entry(name, tree_features(pool, template, state)))
-                counts.append((count - _DISCOUNT) / template.states)
-        self._add(self._class_entries(pool, "row"), columns, counts)
+                shares = _affinity(state, template.states, self.classes[pool])
+                counts.append((count - _DISCOUNT) / template.states * shares)
+        self._add(self._class_entries(pool, "row"), columns, np.transpose(counts))
 
     def _add_words(self, pool: Pool, lexicon: Lexicon) -> None:
         weights = lexicon.weights[pool.label]
