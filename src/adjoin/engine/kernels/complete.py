@@ -24,6 +24,7 @@ from adjoin.engine.kernels.layout import (
     CONTEXT_COPIES,
     CONTEXT_OPERANDS,
     COPIES,
+    EXPECTED,
     FIRST_WAITING,
     FORWARD,
     FORWARD_RUNS,
@@ -95,6 +96,18 @@ def _offer_to_gaps(handle: Handle[Workspace], i: int, best: bool) -> None:
     tables, x, fresh = content(handle).tables, content(handle).x, content(handle).fresh
     run(tables.programs, GAP_OPERANDS, x, best)
     _offer(tables, kinds(tables, INNER_RIGHT, PLUG), x, fresh, (i, ZERO, ZERO))
+
+
+@inlined
+def _drop_unexpected(tables: Tables, line: Ints, x: Floats, beam: float) -> None:
+    """Zero the strings that have no forward weight where they start, or that the beam cuts.
+
+    EXPECTED marks the packets whose forward weights are all above zero, and so need no reading.
+    """
+    forward, expected = pointer_to(line[FORWARD], np.float64), pointer_to(line[EXPECTED], np.uint8)
+    for packet in range(tables.categories // LANES, tables.contexts // LANES):
+        if beam or not expected[packet]:
+            sift(x, packet * LANES, (packet + 1) * LANES, forward, ZERO, beam)
 
 
 @inlined
@@ -204,13 +217,12 @@ def complete(
             _scan(tables, word, scale, x, best)
             run(programs, FROM_CATEGORIES, x, best)
         else:
-            wipe(x, ZERO, tables.contexts)
+            wipe(x, ZERO if p == j - 2 else tables.categories, tables.contexts)
         found = drain(tables.parent, lines.parents[p], tables.chunks[CONCAT, WORDS], x, best)
         found |= collect(tables.parent, kinds(tables, PLUG, PLUG), work.parent, place, x, best)
         if found or extent == WORDS:
             run(programs, COPIES, x, best)
-            forward = pointer_to(directory[p, FORWARD], np.float64)
-            sift(x, tables.categories, tables.contexts, forward, ZERO, beam)
+            _drop_unexpected(tables, directory[p], x, beam)
             if logged:
                 record(work.log, place, x, ZERO, tables.contexts)
             run(programs, STRING_OPERANDS, x, best)

@@ -10,6 +10,7 @@ from adjoin.engine.kernels.jit import inlined, kernel, routine
 from adjoin.engine.kernels.layout import (
     CONCAT,
     EARLIER_RUNS,
+    EXPECTED,
     FORWARD,
     FORWARD_RUNS,
     FRONTS,
@@ -75,6 +76,7 @@ def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int
     fronts = j * (tables.contexts - tables.fronts)
     at = _place(line, FORWARD, start, 8 * tables.contexts)
     at += tables.chunks[CONCAT, PREDICTIONS] * PACKET_BYTES
+    at = _place(line, EXPECTED, at, tables.contexts // LANES)
     at = _place(line, FRONTS, at, 8 * fronts)
     at = _place(line, WAITING, at, 4 * 4 * j)
     at = _place(line, WAITING + 1, at, 4 * entries)

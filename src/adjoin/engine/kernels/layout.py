@@ -70,8 +70,8 @@ SCATTERED, CONSECUTIVE, SAME = range(3)
 """How the places of a chunk's symbols can lie."""
 
 WAITING, EARLIER_RUNS, FORWARD_RUNS = _constants([0, 3, 6])
-FORWARD, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = _constants(range(9, 14))
-WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = _constants(range(14, 17))
+FORWARD, EXPECTED, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = _constants(range(9, 15))
+WAITING_GRADIENT, EARLIER_GRADIENT, FIELDS = _constants(range(15, 18))
 """The fields of a column's line in the *directory*, through which kernels reach the chart:
 the addresses of its arrays, the range of i for which some front spans (i, column), and the least
 i for which the string (i, column) waits for a later one."""

@@ -154,15 +154,26 @@ def _above(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value
     return builder.fcmp_ordered(">", packet, _assemble(builder, [floor] * LANES))
 
 
+def _compare_mask(comparison: str, bits: int, packet: Any) -> tuple[Any, Any]:
+    """Compare `bits` with the mask of the lanes that are above a floor."""
+
+    def emit(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
+        mask = builder.bitcast(_above(builder, packet, floor), ir.IntType(LANES))
+        return builder.icmp_unsigned(comparison, mask, mask.type(bits))
+
+    return _operation(types.boolean, emit, packet, types.float64)
+
+
 @intrinsic
 def exceeds(_: Any, packet: Any, floor: Any) -> Any:
     """Whether any lane is above `floor`."""
+    return _compare_mask("!=", 0, packet)
 
-    def emit(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
-        bits = builder.bitcast(_above(builder, packet, floor), ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
 
-    return _operation(types.boolean, emit, packet, types.float64)
+@intrinsic
+def all_exceed(_: Any, packet: Any, floor: Any) -> Any:
+    """Whether every lane is above `floor`."""
+    return _compare_mask("==", -1, packet)
 
 
 @intrinsic

@@ -18,6 +18,7 @@ from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, 
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_CORNERS,
+    EXPECTED,
     FIRST_WAITING,
     FORWARD,
     FORWARD_RUNS,
@@ -36,7 +37,7 @@ from adjoin.engine.kernels.layout import (
     WITHIN_CATEGORIES,
     ZERO,
 )
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, load, pointer_to, store
+from adjoin.engine.kernels.packets import LANES, Floats, Ints, all_exceed, load, pointer_to, store
 from adjoin.engine.kernels.programs import run, run_transposed, wipe
 from adjoin.engine.kernels.sheets import clear, stored, unpack
 
@@ -96,8 +97,10 @@ def predict(
     drain(tables.later, lines.wanted, chunks, y, SUMS)
     run(tables.programs, LEFT_CORNERS, y, best)
     forward = pointer_to(directory[j, FORWARD], np.float64)
+    expected = pointer_to(directory[j, EXPECTED], np.uint8)
     for at in range(0, tables.contexts, LANES):
         store(forward, at, load(y, at))
+        expected[at // LANES] = all_exceed(load(y, at), 0.0)
     fill_line(tables.parent, y, forward, tables.contexts, chunks)
     for sheet in (work.forward, work.fresh):
         deal(tables.parent, kinds(tables, PLUG, PLUG), y, sheet, (j, ZERO, ZERO))
