@@ -57,30 +57,25 @@ def main():
 
     unit = yardstick()
     print(f"one yardstick: {1000 * unit:.1f} ms")
-    rows = [
-        (
-            "dense.ptag, 60 words",
-            CASES / "dense.ptag",
-            [random.Random(0).choices("ab", k=60)],
-            3,
-            6,
-        ),
-        ("ambiguous.ptag, 24 words", CASES / "ambiguous.ptag", [["a"] * 24], 30, 0.1),
-    ]
+
+    def report(name, path, sentences, repeats, target):
+        cost = seconds(adjoin.load(path), sentences, repeats) / unit
+        print(f"{name:28}{cost:7.3f} yardsticks (target {target}), best of {repeats}")
+
     if args.gum:
-        text = sentences_in(args.gum / "closed" / "speed.txt")
-        rows.insert(
-            0, ("treebank.pcfg on speed.txt", args.gum / "closed" / "treebank.pcfg", text, 7, 3)
-        )
+        closed = args.gum / "closed"
+        text = sentences_in(closed / "speed.txt")
+        report("treebank.pcfg on speed.txt", closed / "treebank.pcfg", text, 30, 3)
         dev = sentences_in(args.gum / "dev.txt")
         rate = sum(map(len, dev)) * unit / seconds(adjoin.load(args.model), dev, 1)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(
             f"{'English TAG on dev.txt':28}{rate:7.1f} words a yardstick (target 30), {peak:.2f} GB"
         )
-    for name, path, sentences, repeats, target in rows:
-        cost = seconds(adjoin.load(path), sentences, repeats) / unit
-        print(f"{name:28}{cost:7.3f} yardsticks (target {target})")
+    report(
+        "dense.ptag, 60 words", CASES / "dense.ptag", [random.Random(0).choices("ab", k=60)], 5, 6
+    )
+    report("ambiguous.ptag, 24 words", CASES / "ambiguous.ptag", [["a"] * 24], 30, 0.1)
     if args.start_up:
         first, *later = start_up()
         print(f"first run {first:.1f} s (target 30), later runs {min(later):.2f} s (target 2)")
