@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, aligned
+from adjoin.engine.kernels.packets import LANES, Floats, Ints, aligned_copy
 from adjoin.engine.kernels.programs import WIDE, Programs
 from adjoin.engine.records import Records
 
@@ -71,12 +71,6 @@ def _guarded(steps: Steps, dense_stage: int) -> tuple[Steps, Ints]:
     return steps[order], guards[order]
 
 
-def _aligned_copy(weights: Floats) -> Floats:
-    copy = aligned(weights.size)
-    copy[:] = weights.ravel()
-    return copy
-
-
 def _widen(columns: Steps) -> tuple[Ints, Ints]:
     """Group the panels that share a stage and their sources, WIDE at a time.
 
@@ -135,11 +129,11 @@ def assemble(programs: list[Steps], scratch: int, dense_from: int, best: bool) -
         singles.sources.astype(np.uint32),
         singles.weights,
         index(diagonals.targets, diagonals.sources),
-        _aligned_copy(diagonal_weights),
+        aligned_copy(diagonal_weights),
         index(np.append(narrow.targets[panels], 0), np.append(panels, len(narrow))),
         narrow.sources.astype(np.uint32),
-        _aligned_copy(column_weights[alone]),
+        aligned_copy(column_weights[alone]),
         index(wide_targets, np.append(wides, len(wide))),
         wide.sources.astype(np.uint32),
-        _aligned_copy(column_weights[together]),
+        aligned_copy(column_weights[together]),
     )

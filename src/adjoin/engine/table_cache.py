@@ -12,7 +12,7 @@ import adjoin
 from adjoin.cache import cache_folder
 from adjoin.engine.chart import Engine
 from adjoin.engine.kernels.layout import Tables
-from adjoin.engine.kernels.packets import aligned
+from adjoin.engine.kernels.packets import aligned_copy
 from adjoin.files import replacing
 
 _KEPT = 8
@@ -48,10 +48,8 @@ def recall(fingerprint: str) -> Engine | None:
         with np.load(path) as saved:
             fields = json.loads(saved["header"].tobytes())
             for name in saved.files:
-                array = fields[name] = saved[name]
-                if name.endswith("_weights"):
-                    fields[name] = aligned(len(array))
-                    fields[name][:] = array
+                array = saved[name]
+                fields[name] = aligned_copy(array) if name.endswith("_weights") else array
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
     with suppress(OSError):

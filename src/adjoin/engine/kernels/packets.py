@@ -46,6 +46,13 @@ def aligned(size: int) -> Floats:
     return room[skip : skip + size]
 
 
+def aligned_copy(weights: Floats) -> Floats:
+    """The weights, flattened, in an `aligned` array."""
+    copy = aligned(weights.size)
+    copy[:] = weights.ravel()
+    return copy
+
+
 def _operation(result: types.Type, emit: Callable[..., ir.Value], *given: Any) -> tuple[Any, Any]:
     """The signature and code of an intrinsic. `emit` gets arrays as pointers to their data."""
 
