@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import CASES, ROOT
 
 import adjoin
 
@@ -37,3 +37,10 @@ def test_every_public_name_has_a_docstring_and_a_place_in_the_manual(name):
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, adjoin; print({'numba', 'numpy', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_warning_points_at_the_line_that_called_adjoin():
+    model = adjoin.load(CASES / "counting.ptag")
+    with pytest.warns(adjoin.AdjoinWarning, match="impossible") as caught:
+        adjoin.perplexity("b", model)
+    assert [notice.filename for notice in caught] == [__file__]

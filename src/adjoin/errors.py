@@ -1,5 +1,7 @@
 """The errors and the warning that adjoin addresses to its users."""
 
+import sys
+import warnings
 from os import PathLike
 
 
@@ -35,3 +37,11 @@ class LimitError(AdjoinError):
 
 class AdjoinWarning(UserWarning):
     """Something was changed or skipped on the user's behalf."""
+
+
+def warn(message: str | Warning) -> None:
+    """Give an `AdjoinWarning` that points at the line of the user's code that called adjoin."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "adjoin":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AdjoinWarning, stacklevel=level)

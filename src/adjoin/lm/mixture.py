@@ -10,7 +10,6 @@ rule, and the shares of one token add up to 1, so each member stays a distributi
 from __future__ import annotations
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from adjoin.errors import AdjoinWarning, ConvergenceError, InputError, LimitError
+from adjoin.errors import ConvergenceError, InputError, LimitError, warn
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel, State
 from adjoin.lm.ngram import NgramModel
@@ -169,8 +168,7 @@ def member_logprobs(mixture: Mixture, words: Sequence[str]) -> NDArray[np.float6
         try:
             states, logprobs = state._advance_members(word)
         except LimitError as error:
-            notice = f"fitting weights without the end of a held-out sentence: {error}"
-            warnings.warn(notice, AdjoinWarning, stacklevel=2)
+            warn(f"fitting weights without the end of a held-out sentence: {error}")
             break
         state = MixtureState(mixture, states, 0.0)
         rows.append(logprobs)
@@ -186,8 +184,7 @@ def best_weights(sentences: Iterable[NDArray[np.float64]]) -> list[float]:
     if not possible.any():
         raise InputError("the held-out text has no word that a model finds possible")
     if not possible.all():
-        notice = f"fitting weights without {np.sum(~possible)} tokens that no model finds possible"
-        warnings.warn(notice, AdjoinWarning, stacklevel=2)
+        warn(f"fitting weights without {np.sum(~possible)} tokens that no model finds possible")
     logprobs = logprobs[possible]
     live = ~np.isnan(logprobs)
     probabilities = np.nan_to_num(np.exp(logprobs - np.nanmax(logprobs, axis=1, keepdims=True)))

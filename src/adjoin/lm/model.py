@@ -6,7 +6,6 @@ import copy
 import logging
 import math
 import threading
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import reduce
 from typing import TYPE_CHECKING, Any, Self
@@ -15,7 +14,7 @@ import numpy as np
 
 from adjoin.engine import table_cache
 from adjoin.engine.chart import MAX_MEMORY, Chart, Engine, Settings
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.grammar.grammar import END, Grammar
 from adjoin.lm.base import LanguageModel, State, word_list
 from adjoin.lm.unknown import UnknownWords
@@ -215,11 +214,9 @@ class TagState(State):
 
 def _warn_of_underflow(engine: Engine, chart: Chart, word: str) -> None:
     if engine.may_have_underflowed(chart):
-        warnings.warn(
+        warn(
             f"{word!r} may not be impossible as word {len(chart.columns)}: an analysis over 1e250 "
-            "times less likely than the prefix may have been lost to underflow",
-            AdjoinWarning,
-            stacklevel=3,
+            "times less likely than the prefix may have been lost to underflow"
         )
 
 

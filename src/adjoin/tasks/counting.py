@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 import tempfile
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
@@ -13,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.engine.kernels.packets import Floats
-from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.errors import InputError, LimitError, warn
 from adjoin.lm.base import word_list
 from adjoin.tasks.parallel import ordered_map
 from adjoin.tasks.parsing import warn_no_parse
@@ -96,9 +95,7 @@ def _read_chunk(
             logprob = estimator.logprob(sentence.words, counts if counting else None)
         except LimitError as error:
             if report:
-                warnings.warn(
-                    f"{sentence.place}: skipped, because {error}", AdjoinWarning, stacklevel=2
-                )
+                warn(f"{sentence.place}: skipped, because {error}")
             continue
         if logprob > -math.inf:
             total, tokens = total + logprob, tokens + len(sentence.words) + 1

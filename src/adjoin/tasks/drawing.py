@@ -1,13 +1,12 @@
 """Pictures of trees. NLTK lays them out as text, rich as an outline, and svgling as SVG."""
 
 import io
-import warnings
 from collections.abc import Sequence
 from typing import Any, Literal
 
 from rich.cells import cell_len
 
-from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.errors import InputError, LimitError, warn
 from adjoin.extras import MissingLibraryError, require
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import Grammar
@@ -60,8 +59,7 @@ def first_trees(grammar: Grammar) -> list[str]:
     """The names of as many trees as one picture holds."""
     names = some_trees(grammar, MAX_TREES)
     if len(names) < len(grammar.trees):
-        notice = f"drawing only {len(names)} of the {len(grammar.trees):,} trees"
-        warnings.warn(notice, AdjoinWarning, stacklevel=3)
+        warn(f"drawing only {len(names)} of the {len(grammar.trees):,} trees")
     return names
 
 
@@ -70,7 +68,7 @@ def as_text(panels: Sequence[Panel], width: int | None = None) -> str:
     try:
         nltk = require("nltk", "drawing a tree from the top down")
     except MissingLibraryError as error:
-        warnings.warn(f"{error}; here is an outline instead", AdjoinWarning, stacklevel=2)
+        warn(f"{error}; here is an outline instead")
         nltk = None
     blocks = []
     for caption, sketch in panels:

@@ -3,7 +3,6 @@
 import hashlib
 import math
 import os
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
@@ -13,7 +12,7 @@ import numpy as np
 
 from adjoin.analysis import repair as repairing
 from adjoin.analysis.consistency import check
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.formats.stored import read_model, write_model
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import Grammar
@@ -125,7 +124,7 @@ def fit(
                 break
 
     if iterations and not standing.done:
-        _warn("fitting made the held-out text less likely, so nothing changed: try more smoothing")
+        warn("fitting made the held-out text less likely, so nothing changed: try more smoothing")
     return _with_grammar(model, grammar)
 
 
@@ -147,7 +146,7 @@ def _checked(grammar: Grammar, repair: bool, which: str) -> tuple[Grammar, bool]
     if report.consistent:
         return grammar, True
     fault = f"{which} is inconsistent (its sentences sum to {report.total_probability:.6g})"
-    _warn(f"{fault}, and was repaired" if repair else f"{fault}: --repair would mend it")
+    warn(f"{fault}, and was repaired" if repair else f"{fault}: --repair would mend it")
     return (repairing.repair(grammar), True) if repair else (grammar, False)
 
 
@@ -170,9 +169,5 @@ def _resume(checkpoint: FilePath | None, job: str) -> tuple[Grammar, _Standing] 
             checkpoint,
         )
     standing = _Standing(*fields)
-    _warn(f"resuming after iteration {standing.done}, from {checkpoint}")
+    warn(f"resuming after iteration {standing.done}, from {checkpoint}")
     return saved.grammar, standing
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, AdjoinWarning, stacklevel=2)

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from adjoin.errors import AdjoinError, AdjoinWarning, InputError
+from adjoin.errors import AdjoinError, AdjoinWarning, InputError, warn
 from adjoin.extras import require
 
 S = TypeVar("S")
@@ -137,7 +137,7 @@ def _spread(workers: Workers, items: Iterator[Any], first: Iterable[Any] = ()) -
         results, error, seconds = pending.popleft().result()
         for result, notices in results:
             for notice in notices:
-                warnings.warn(notice, stacklevel=2)
+                warn(notice)
             yield result
         if error is not None:
             raise error

@@ -1,12 +1,11 @@
 """Parsing the sentences of a corpus, and spelling out the results."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from adjoin.errors import AdjoinWarning, LimitError
+from adjoin.errors import LimitError, warn
 from adjoin.formats.treebank import format_tree
 from adjoin.grammar.trees import Node
 from adjoin.lm.model import TagModel
@@ -25,7 +24,7 @@ def best_parses(model: TagModel, sentence: Sentence, k: int, sum_states: bool) -
         if not parses:
             warn_no_parse(model, sentence)
     except LimitError as error:
-        warnings.warn(f"{sentence.place}: skipped, because {error}", AdjoinWarning, stacklevel=2)
+        warn(f"{sentence.place}: skipped, because {error}")
         return []
     return parses
 

@@ -2,12 +2,11 @@
 
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.extras import require
 from adjoin.files import replacing
 from adjoin.printable import printable
@@ -46,7 +45,7 @@ def plot_surprisal(sentences: Sequence[Scored], path: str | os.PathLike[str]) ->
     if len(sentences) > MAX_SENTENCES or len(rows) > _MOST_ROWS:
         rows = rows[:_MOST_ROWS]
         tokens = sum(len(row) for _, row in rows)
-        warnings.warn(f"the plot shows only the first {tokens:,} tokens", AdjoinWarning, 2)
+        warn(f"the plot shows only the first {tokens:,} tokens")
 
     settings = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
     with require("matplotlib", "plotting").rc_context(settings), replacing(path) as stream:

@@ -1,13 +1,12 @@
 """Reranking a speech recogniser's hypotheses, and counting its word errors."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import tee
 from typing import NamedTuple
 
-from adjoin.errors import AdjoinWarning
+from adjoin.errors import warn
 from adjoin.formats.nbest import Hypothesis
 from adjoin.lm.base import LanguageModel
 from adjoin.tasks.parallel import ordered_map
@@ -67,8 +66,7 @@ def rescore(
 def _logprobs(model: LanguageModel, sentences: list[Sentence]) -> list[float]:
     logprobs = [prefixes[-1] for prefixes in shared_prefix_logprobs(model, sentences, end=True)]
     if all(logprob == -math.inf for logprob in logprobs):
-        notice = f"{sentences[0].place}: every hypothesis of the utterance is impossible"
-        warnings.warn(notice, AdjoinWarning, stacklevel=2)
+        warn(f"{sentences[0].place}: every hypothesis of the utterance is impossible")
     return logprobs
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel, State
 from adjoin.tasks.parallel import ordered_map
@@ -94,7 +93,7 @@ def score_sentence(
         try:
             before, state = state, state.advance(word)
         except LimitError as error:
-            _warn(f"{sentence.place}: not scored from token {n + 1} on: {error}")
+            warn(f"{sentence.place}: not scored from token {n + 1} on: {error}")
             break
         surprisal = surprisal_between(before.logprob, state.logprob)
         score = scores[n]._replace(surprisal=surprisal, prefix_logprob=state.logprob)
@@ -137,11 +136,11 @@ def next_words(model: LanguageModel, prefix: Sentence) -> list[tuple[str, float]
 def warn_impossible(model: LanguageModel, sentence: Sentence, position: int) -> None:
     """Say that the token at this position, from 0, has probability zero, and why."""
     if position == len(sentence.tokens):
-        _warn(f"{sentence.place}: the sentence cannot end after token {position}")
+        warn(f"{sentence.place}: the sentence cannot end after token {position}")
         return
     token = sentence.tokens[position]
     cause = "cannot come here" if model.knows(token.word) else "is not in the vocabulary"
-    _warn(f"{sentence.place}: token {position + 1}, {token.text!r}, is impossible: it {cause}")
+    warn(f"{sentence.place}: token {position + 1}, {token.text!r}, is impossible: it {cause}")
 
 
 def shared_prefix_logprobs(
@@ -163,7 +162,7 @@ def shared_prefix_logprobs(
             for word in words[len(states) - 1 :]:
                 states.append(states[-1].advance(word))
         except LimitError as error:
-            _warn(f"{sentence.place}: not scored from token {len(states)} on: {error}")
+            warn(f"{sentence.place}: not scored from token {len(states)} on: {error}")
         unscored = [math.nan] * (len(words) + 1 - len(states))
         found[words] = [state.logprob for state in states] + unscored
         previous = words
@@ -217,7 +216,3 @@ def perplexity_of(scored: Iterable[Sequence[Score]]) -> Perplexity:
 
 def _power(exponent: float) -> float:
     return math.inf if exponent >= 1024 else 2.0**exponent
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, AdjoinWarning, stacklevel=3)

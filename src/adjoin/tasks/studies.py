@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, tee
 from typing import Any, Literal, NamedTuple
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.formats.table import Row, Table, read_table
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import END
@@ -96,11 +95,10 @@ def read_study(
 def _mention_items(table: Table) -> None:
     for name in table.header:
         if name.casefold() in _ITEM_NAMES:
-            notice = (
+            warn(
                 f"{table.path}: only punctuation ends a sentence; if a new {name} should too, "
                 f"give --group {name}"
             )
-            warnings.warn(notice, AdjoinWarning, stacklevel=2)
             return
 
 

@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.formats.kinds import Kind
 from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.grammar.grammar import END
@@ -81,11 +80,10 @@ def _watching_for_a_header(lines: Iterable[str], path: str) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         cells = re.split("[\t,;]", line.replace('"', "").casefold()) if number == 1 else []
         if len(cells) > 1 and " " not in line and not {"word", "sentence"}.isdisjoint(cells):
-            notice = (
+            warn(
                 f"{path} looks like a table, but is read as sentences; "
                 "`surprisal` reads a table with --word-column or --text-column"
             )
-            warnings.warn(notice, AdjoinWarning, stacklevel=2)
         yield line
 
 

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import argparse
 import os
-import warnings
 from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.output import note
 from adjoin.cli.progress import Progress
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.grammar.grammar import base_name
 
 if TYPE_CHECKING:
@@ -75,8 +74,7 @@ def run(args: argparse.Namespace) -> int:
             **{name: size for name, size in sizes.items() if size is not None},
         )
     if rules and model.about["treebank"] == "conllu":
-        notice = "CoNLL-U gives its own heads, so --head-rules was not used"
-        warnings.warn(notice, AdjoinWarning, stacklevel=1)
+        warn("CoNLL-U gives its own heads, so --head-rules was not used")
     save(model, args.output)
     _summarise(model)
     return 0
