@@ -103,3 +103,9 @@ def test_real_treebanks_are_read_as_nltk_reads_them():
     assert [nltk.Tree.fromstring(format_tree(tree)) for tree in read_treebank(path)] == list(theirs)
     path = DATA / "gum/dev.ptb"
     assert list(map(format_tree, read_treebank(path))) == path.read_text().splitlines()
+
+
+def test_the_notice_says_how_many_lines_a_malformed_tree_takes_with_it():
+    with pytest.warns(AdjoinWarning, match="t.ptb:1: .*; skipped lines 1 to 3$"):
+        trees = parse("(S (A a)\n (S (B b))\n (S (C c))\n\n(S (D d))", skip_malformed=True)
+    assert trees == parse("(S (D d))")

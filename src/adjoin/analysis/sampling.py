@@ -3,12 +3,11 @@
 import bisect
 import itertools
 import random
-import warnings
 from collections.abc import Iterator
 from functools import cache
 
 from adjoin.analysis.repair import repair
-from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
 from adjoin.grammar.trees import Address, Word, addressed
@@ -35,11 +34,7 @@ def sample(
         raise InputError(f"max_draws must be at least 1, not {max_draws}")
     finishing = repair(grammar)
     if finishing is not grammar:
-        warnings.warn(
-            "the grammar is inconsistent, so the sample is of the derivations that finish",
-            AdjoinWarning,
-            stacklevel=2,
-        )
+        warn("the grammar is inconsistent, so the sample is of the derivations that finish")
     return _Sampler(finishing, seed, max_draws).stream()
 
 
@@ -67,11 +62,9 @@ class _Sampler:
                 )
             if not warned:
                 warned = True
-                warnings.warn(
+                warn(
                     f"derivations that need more than {self.max_draws:,} draws are left out of "
-                    "the sample; --max-draws (max_draws in Python) moves that limit",
-                    AdjoinWarning,
-                    stacklevel=2,
+                    "the sample; --max-draws (max_draws in Python) moves that limit"
                 )
 
     def _attempt(self) -> Derivation | None:

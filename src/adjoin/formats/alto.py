@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ from adjoin.formats.lexicalised.source import (
     Source,
     Template,
 )
-from adjoin.formats.limits import MAX_DEPTH, refusal
+from adjoin.formats.limits import MAX_DEPTH
+from adjoin.formats.messages import too_deep
 from adjoin.formats.text import FilePath, read_text
 
 _TOKEN = re.compile(
@@ -149,17 +151,14 @@ class _Reader:
             if stack and stack[-1][2] and self._take("}"):
                 _, node, children = stack.pop()
                 role = Role.INNER if node.role is Role.WORD else node.role
-                node = Sketch(
-                    role, node.label, children, node.adjoinable, (), node.top, node.bottom
-                )
+                node = replace(node, role=role, children=children)
             else:
                 if stack and self._next.kind in (*_KEYWORDS, "end"):
                     raise stack[-1][0].error(f"this '{{' in the tree `{name.text}` is never closed")
                 node = self._node()
                 if brace := self._take("{"):
                     if len(stack) == MAX_DEPTH:
-                        what = "the tree is deeper than"
-                        raise refusal(what, MAX_DEPTH, "levels", name.path, name.line)
+                        raise too_deep(name.path, name.line)
                     stack.append((brace, node, []))
                     continue
             if not stack:

@@ -2,14 +2,14 @@
 
 import math
 import re
-import warnings
 from array import array
 from collections.abc import Iterator
 
 import numpy as np
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError
 from adjoin.formats.kinds import Kind
+from adjoin.formats.messages import notify
 from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.grammar.grammar import END
 from adjoin.lm.ngram import NgramModel, Ngrams
@@ -31,13 +31,12 @@ def read_arpa(path: FilePath, encoding: str | None = None) -> NgramModel:
     model = NgramModel(list(reader.ids), tables)
     total = math.fsum(map(math.exp, model.start().next_logprobs().values()))
     if abs(total - 1) > _ROUNDING:
-        notice = f"{reader.path}: the probabilities of the first word sum to {total:.4g}, not 1"
-        warnings.warn(notice, AdjoinWarning, stacklevel=2)
+        notify(f"the probabilities of the first word sum to {total:.4g}, not 1", reader.path)
     return model
 
 
 class _Reader:
-    """Steps through the lines that are not blank; `text` is the current one."""
+    """Steps through the lines that are not blank; `_text` is the current one."""
 
     def __init__(self, lines: Iterator[str], path: str) -> None:
         self.path = path
@@ -100,8 +99,7 @@ class _Reader:
             return table
         words = list(self.ids)
         example = " ".join(words[n] for n in table.ids(slice(repeats[0], repeats[0] + 1))[0])
-        notice = f"{self.path}: kept the first of each repeated n-gram, such as {example!r}"
-        warnings.warn(notice, AdjoinWarning, stacklevel=2)
+        notify(f"kept the first of each repeated n-gram, such as {example!r}", self.path)
         kept = np.delete(np.arange(len(table.keys)), repeats)
         return Ngrams(table.keys[kept], table.logprobs[kept], table.backoffs[kept])
 

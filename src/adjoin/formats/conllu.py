@@ -1,14 +1,13 @@
 """Dependency treebanks in CoNLL-U, the format of Universal Dependencies."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError
 from adjoin.formats.kinds import Kind
-from adjoin.formats.limits import MAX_LINE, refusal
+from adjoin.formats.limits import MAX_LINE
+from adjoin.formats.messages import refusal, skip_or_raise
 from adjoin.formats.text import FilePath, name_of, read_lines
-from adjoin.formats.treebank import offer_to_skip
 from adjoin.grammar.dependencies import DependencySentence, Multiword, Token
 
 _COLUMNS = 10
@@ -35,9 +34,7 @@ def parse_conllu(
         try:
             yield _sentence(rows, path)
         except InputError as error:
-            if not skip_malformed:
-                raise offer_to_skip(error) from None
-            warnings.warn(f"{error}; skipped", AdjoinWarning, stacklevel=2)
+            skip_or_raise(error, rows[0][0], rows[-1][0], skip_malformed)
 
 
 def _sentences(lines: Iterable[str], path: FilePath | None) -> Iterator[list[Row]]:

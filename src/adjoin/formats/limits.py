@@ -1,9 +1,5 @@
 """How much a reader takes before it refuses. docs/limits.md lists these for users."""
 
-from os import PathLike
-
-from adjoin.errors import InputError, LimitError
-
 MAX_TEXT = 256_000_000
 """Characters, after unzipping, in a file that is read whole. Streamed files have no limit."""
 
@@ -21,10 +17,3 @@ MAX_ELEMENTS = 5_000_000
 
 MAX_FEATURE_STEPS = 10_000_000
 """Steps spent on compiling a grammar's features into its choices. Past it they are dropped."""
-
-
-def refusal(
-    what: str, limit: int, unit: str, path: str | PathLike[str] | None, line: int | None = None
-) -> LimitError:
-    """The error for input that passes a limit, located as any other bad input is."""
-    return LimitError(str(InputError(f"{what} the limit of {limit:,} {unit}", path, line)))

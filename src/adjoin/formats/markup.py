@@ -10,7 +10,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from adjoin.errors import InputError
-from adjoin.formats.limits import MAX_DEPTH, MAX_ELEMENTS, refusal
+from adjoin.formats.limits import MAX_DEPTH, MAX_ELEMENTS
+from adjoin.formats.messages import refusal
 from adjoin.formats.text import FilePath
 
 _LEVELS_AROUND_A_TREE = 50

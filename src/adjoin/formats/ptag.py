@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 
 from adjoin.errors import InputError
 from adjoin.formats.definitions import Definitions, Weights, parse_weight
-from adjoin.formats.limits import MAX_DEPTH, refusal
+from adjoin.formats.limits import MAX_DEPTH
+from adjoin.formats.messages import too_deep
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import START, Grammar, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, children_of, fold
@@ -104,7 +105,7 @@ class _Reader:
             choice = found["choice"] and self.name(found["choice"])
             if found["inner"]:
                 if len(stack) == MAX_DEPTH:
-                    raise refusal("the tree is deeper than", MAX_DEPTH, "levels", self.path, line)
+                    raise too_deep(self.path, line)
                 stack.append((self.name(found["inner"]), choice, []))
             elif found["close"]:
                 label, choice, children = stack.pop()

@@ -15,9 +15,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError
 from adjoin.files import replacing
 from adjoin.formats.kinds import GRAMMARS, Kind, recognise
+from adjoin.formats.messages import notify
 from adjoin.formats.text import FilePath, name_of, read_lines, read_text
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, Word, descendants
@@ -167,7 +168,7 @@ def _grammar_of(model: LanguageModel, path: FilePath) -> Grammar:
     tag = _tag(model, path)
     if tag.about:
         notice = ".ptag holds only the grammar of a trained model, not how it reads text or trees"
-        warnings.warn(f"{name_of(path)}: {notice}", AdjoinWarning, stacklevel=3)
+        notify(notice, name_of(path))
     return tag.grammar
 
 

@@ -32,7 +32,8 @@ import numpy as np
 
 from adjoin.errors import InputError
 from adjoin.files import replacing
-from adjoin.formats.limits import MAX_TEXT, refusal
+from adjoin.formats.limits import MAX_TEXT
+from adjoin.formats.messages import refusal
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import Grammar, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants

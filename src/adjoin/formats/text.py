@@ -11,15 +11,13 @@ import os
 import re
 import sys
 import unicodedata
-import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError
 from adjoin.formats.kinds import Kind, recognise
-from adjoin.formats.limits import MAX_LINE, MAX_TEXT, refusal
-
-FilePath = str | os.PathLike[str]
+from adjoin.formats.limits import MAX_LINE, MAX_TEXT
+from adjoin.formats.messages import FilePath, notify, refusal
 
 _BLOCK = 1 << 16
 _GZIP = b"\x1f\x8b"
@@ -242,7 +240,7 @@ def _encoding_of_line(row: bytes, settled: str | None, name: str, line: int) -> 
         raise InputError(cause, name, line)
     if is_western and settled is None:
         notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
-        warnings.warn(f"{name}:{line}: {notice}", AdjoinWarning, stacklevel=2)
+        notify(notice, name, line)
     return found
 
 

@@ -1,12 +1,12 @@
 """Bracketed treebanks in the style of the Penn Treebank."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 
-from adjoin.errors import AdjoinWarning, InputError, LimitError
+from adjoin.errors import InputError, LimitError
 from adjoin.formats.kinds import Kind
-from adjoin.formats.limits import MAX_DEPTH, MAX_LINE, MAX_TREE, refusal
+from adjoin.formats.limits import MAX_DEPTH, MAX_LINE, MAX_TREE
+from adjoin.formats.messages import refusal, skip_or_raise, too_deep
 from adjoin.formats.text import FilePath, name_of, read_lines
 from adjoin.grammar.trees import Child, Node, Word, children_of, escape_word, fold
 
@@ -52,17 +52,7 @@ def parse_treebank(
         try:
             yield from _trees(text, path, line)
         except (InputError, LimitError) as error:
-            if not skip_malformed:
-                raise offer_to_skip(error) from None
-            warnings.warn(f"{error}; skipped", AdjoinWarning, stacklevel=2)
-
-
-def offer_to_skip(error: InputError | LimitError) -> InputError | LimitError:
-    """The error about one tree, with the flag that would read on past it."""
-    offer = " (--skip-malformed leaves such trees out)"
-    if isinstance(error, LimitError):
-        return LimitError(f"{error}{offer}")
-    return InputError(error.cause + offer, error.path, error.line)
+            skip_or_raise(error, line, line + text.rstrip().count("\n"), skip_malformed)
 
 
 def format_tree(tree: Node) -> str:
@@ -144,7 +134,7 @@ def _parse(text: str, tokens: re.Pattern[str], path: FilePath | None, line: int)
             if stack and not label:
                 raise malformed("a node has no label, or a ')' is missing before", token.start())
             if len(stack) == MAX_DEPTH:
-                raise refusal("the tree is deeper than", MAX_DEPTH, "levels", path, line)
+                raise too_deep(path, line)
             stack.append((label or ROOT, []))
             continue
         if tag:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from adjoin.errors import AdjoinError, InputError
 from adjoin.formats.kinds import Kind
-from adjoin.formats.lexicalised.assembly import warn
 from adjoin.formats.lexicalised.source import (
     BOTTOM,
     HEAD,
@@ -24,6 +23,7 @@ from adjoin.formats.lexicalised.source import (
     Template,
 )
 from adjoin.formats.markup import Element, parse_xml
+from adjoin.formats.messages import notify
 from adjoin.formats.text import FilePath, read_text
 from adjoin.grammar.trees import fold
 
@@ -72,15 +72,14 @@ def parse_xmg(
             entries = _entries(_read_part(lemmas, "lemmas", encoding), forms, trees)
         else:
             notice = "no lemma file is beside it, so each anchor's word is its category"
-            warn(path, f"{notice} (`adjoin convert --lemmas --morphs` take the lexicon)")
+            notify(f"{notice} (`adjoin convert --lemmas --morphs` take the lexicon)", path)
             entries = list(map(_category_entry, trees.templates.values()))
     else:
         entries = []
     if trees.nested:
         names = ", ".join(sorted(trees.nested)[:5])
-        warn(
-            path, f"the grammar overgenerates: the values of {names} are not atomic, so not checked"
-        )
+        notice = f"the grammar overgenerates: the values of {names} are not atomic, so not checked"
+        notify(notice, path)
     return Source(path, trees.templates, entries)
 
 
@@ -249,7 +248,7 @@ def _entries(lemmas: Element, forms: _Forms | None, trees: _Trees) -> list[Entry
             entries += _anchorings(anchor, selections[family, category], own, forms or {})
     if missing:
         names = ", ".join(sorted(missing)[:10]) + ", …" * (len(missing) > 10)
-        warn(lemmas.path, f"left out the lemmas of families that have no trees: {names}")
+        notify(f"left out the lemmas of families that have no trees: {names}", lemmas.path)
     return entries
 
 

@@ -8,7 +8,8 @@ from adjoin.errors import InputError
 from adjoin.formats.kinds import Kind
 from adjoin.formats.lexicalised.assembly import warn_of_overgeneration
 from adjoin.formats.lexicalised.source import Role, Sketch, Source, Template
-from adjoin.formats.limits import MAX_DEPTH, refusal
+from adjoin.formats.limits import MAX_DEPTH
+from adjoin.formats.messages import too_deep
 from adjoin.formats.text import FilePath, read_text
 from adjoin.formats.xtag_lexicon import EMPTY, read_entries, spelled_out
 from adjoin.grammar.trees import fold
@@ -16,6 +17,7 @@ from adjoin.grammar.trees import fold
 _TOKEN = re.compile(r'"((?:[^"\\]++|\\.)*+)"|([()"])|;[^\n]*|([^\s()";]+)', re.DOTALL)
 _ROLES = {":substp": Role.SUBSTITUTION, ":footp": Role.FOOT, ":headp": Role.ANCHOR}
 _SILENT = (EMPTY, "PRO")
+_LISTS_AROUND_A_LABEL = 3
 
 Lisp = str | list["Lisp"]
 
@@ -70,8 +72,8 @@ def _forms(text: str, path: FilePath | None) -> Iterator[tuple[int, list[Lisp]]]
         if mark == '"':
             raise InputError("a string in the list that begins here is never closed", path, line)
         if mark == "(":
-            if len(stack) > MAX_DEPTH + 3:
-                raise refusal("the tree is deeper than", MAX_DEPTH, "levels", path, line)
+            if len(stack) > MAX_DEPTH + _LISTS_AROUND_A_LABEL:
+                raise too_deep(path, line)
             stack.append([])
         elif token[0].startswith(";"):
             continue

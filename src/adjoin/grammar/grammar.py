@@ -1,11 +1,10 @@
 """A probabilistic TAG: named trees and named choices."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from adjoin.errors import AdjoinWarning
+from adjoin.errors import warn
 from adjoin.grammar.options import END, NIL, START, GivenOptions, GrammarError, Option, distribution
 from adjoin.grammar.trees import Node
 from adjoin.grammar.validation import validate
@@ -58,7 +57,7 @@ class Grammar:
                 rounded[name] = total
         validate(trees, proper)
         if rounded:
-            warnings.warn(_rounding_notice(rounded), AdjoinWarning, stacklevel=2)
+            warn(_rounding_notice(rounded))
         self.__setstate__((dict(trees), proper))
 
     def __getstate__(self) -> _State:

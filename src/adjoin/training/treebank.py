@@ -1,10 +1,9 @@
 """Any treebank as phrases, with a note of what had to be changed."""
 
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError, warn
 from adjoin.grammar.dependencies import DependencySentence
 from adjoin.grammar.trees import Node
 from adjoin.training.heads import HeadRules
@@ -47,8 +46,7 @@ class Treebank:
         if not self.phrases:
             raise InputError("the treebank has no sentence to train on")
         if wordless:
-            notice = f"left out the trees that have no words: {wordless:,}"
-            warnings.warn(notice, AdjoinWarning, stacklevel=3)
+            warn(f"left out the trees that have no words: {wordless:,}")
         (self.kind,) = kinds
 
     def _from_dependencies(self, sentence: DependencySentence) -> Phrase | None:

@@ -1,11 +1,10 @@
 """Templates and their lexicon as the trees and choices of a consistent grammar."""
 
 import math
-import warnings
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 
-from adjoin.errors import AdjoinWarning, InputError
+from adjoin.errors import InputError
 from adjoin.formats.definitions import Names
 from adjoin.formats.lexicalised.source import Role, Sketch, Source
 from adjoin.formats.lexicalised.specialisation import (
@@ -18,6 +17,7 @@ from adjoin.formats.lexicalised.specialisation import (
 )
 from adjoin.formats.lexicalised.weighting import weigh
 from adjoin.formats.limits import MAX_FEATURE_STEPS
+from adjoin.formats.messages import notify
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import NIL, START, Grammar, GrammarError, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, fold
@@ -46,13 +46,7 @@ def to_grammar(source: Source, start: str | None = None) -> Grammar:
 
 def warn_of_overgeneration(path: FilePath | None, reason: str) -> None:
     """Say that a grammar was kept as bare trees, and why."""
-    notice = f"the grammar overgenerates: only its bare trees are kept, since {reason}"
-    warn(path, notice)
-
-
-def warn(path: FilePath | None, notice: str) -> None:
-    """Tell the user of something in a grammar that was changed or left out."""
-    warnings.warn(str(InputError(notice, path)), AdjoinWarning, stacklevel=3)
+    notify(f"the grammar overgenerates: only its bare trees are kept, since {reason}", path)
 
 
 def _has_features(source: Source) -> bool:
@@ -73,7 +67,7 @@ def _start_label(source: Source, start: str | None) -> str:
     if label is None:
         label = initial[0]
         notice = f"no initial tree has the root S, so sentences are {label}"
-        warn(source.path, f"{notice} (`adjoin convert --start` chooses another)")
+        notify(f"{notice} (`adjoin convert --start` chooses another)", source.path)
     return label
 
 
