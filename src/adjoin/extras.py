@@ -1,6 +1,8 @@
 """Libraries that only some features need, and that a plain install leaves out."""
 
 import importlib
+import shlex
+import sys
 from types import ModuleType
 
 from adjoin.errors import AdjoinError
@@ -16,4 +18,7 @@ def require(module: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         library = module.partition(".")[0]
-        raise MissingLibraryError(f"{purpose} needs {library}: pip install {library}") from error
+        # The library is named, since adjoin is not on PyPI for `adjoin[extra]` to find; and so is
+        # this Python, since a bare `pip` may belong to another.
+        command = shlex.join([sys.executable, "-m", "pip", "install", library])
+        raise MissingLibraryError(f"{purpose} needs {library}: {command}") from error
