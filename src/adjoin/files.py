@@ -1,25 +1,25 @@
 """Writing files so that a crash leaves either the old contents or the new."""
 
+import errno
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from adjoin.errors import InputError
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` once the block ends without an error."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        # A device or a pipe cannot be renamed over, and has no contents to lose.
+    if is_stream(path):
         with open(path, "wb") as stream:
             yield stream
         return
-    target = Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
-    try:
+    with _draft(path) as (draft, target):
         with open(draft, "xb") as stream:
             yield stream
             stream.flush()
@@ -27,9 +27,41 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse now, rather than after long work, a path that could not be written."""
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise InputError("cannot write here: it is read-only", path)
+    if is_stream(path):
+        return
+    try:
+        with _draft(path) as (draft, _):
+            draft.touch(exist_ok=False)
+    except OSError as error:
+        causes = {errno.ENOENT: "the folder does not exist", errno.EISDIR: "this is a folder"}
+        cause = causes.get(error.errno or 0) or (error.strerror or "").lower()
+        raise InputError(f"cannot write here: {cause}", path) from None
+
+
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """Whether this is a device or a pipe, which cannot be renamed over and has nothing to lose."""
+    return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+
+
+@contextmanager
+def _draft(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
+    """A name for a draft, and the file beside it that `path` leads to. Errors name `path`."""
+    if os.path.isdir(path) or not os.path.basename(path):
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".adjoin-{secrets.token_hex(8)}.tmp")
+    try:
+        yield draft, target
     except OSError as error:
         if error.filename == str(draft):
             error.filename = os.fspath(path)
         raise
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -8,7 +8,7 @@ from adjoin.formats.registry import load, read_grammar
 def test_the_grammar_is_printed_as_ptag(tmp_path):
     source = write_files(tmp_path, {"g.tag": ALTO}) / "g.tag"
     result = run("convert", source)
-    assert result.status == 0
+    assert (result.status, result.out) == (0, run("convert", "-g", source).out)
     assert parse_ptag(result.out) == read_grammar(source)
 
 

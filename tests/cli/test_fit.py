@@ -27,3 +27,11 @@ def test_negative_smoothing_is_refused():
     result = run("fit", COUNTING, "--smoothing=-1", stdin=TEXT)
     assert result.status == 2
     assert "negative" in result.err
+
+
+def test_the_text_can_follow_an_option_and_is_not_written_over(tmp_path):
+    text = tmp_path / "text"
+    text.write_text(TEXT)
+    assert run("fit", COUNTING, "-o", tmp_path / "model", text).status == 0
+    assert "replace its own data" in run("fit", COUNTING, text, "-o", text).err
+    assert text.read_text() == TEXT

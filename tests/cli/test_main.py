@@ -1,4 +1,6 @@
+import json
 import os
+import pkgutil
 import signal
 import subprocess
 import sys
@@ -8,7 +10,11 @@ from cli_support import run
 from ngram_support import write_arpa
 from support import CASES
 
+from adjoin.cli import commands
+
 ADJOIN = [sys.executable, "-m", "adjoin"]
+COUNTING = CASES / "counting.ptag"
+COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__)]
 
 
 def test_help_lists_the_commands_and_imports_nothing_heavy():
@@ -35,16 +41,70 @@ def test_the_version_is_shown():
         (["next", "--beam", "5"], "between 0 and 1"),
         (["perplexity", "--jobs", "0"], "from 1 up"),
         (["next", "--weights", "1,1"], "add --ngram"),
-        (
-            ["next", "-g", CASES / "counting.ptag", "-o", "absent/out.tsv"],
-            "error: absent/out.tsv: No",
-        ),
+        (["next", "--nonsense"], "usage: adjoin next"),
+        (["check", "-g", ""], "not an empty string"),
+        (["check", "one.ptag", "-g", "two.ptag"], "two grammars"),
+        (["fit", "-g", "one.ptag", "text", "more"], "two grammars"),
+        (["convert"], "which grammar"),
     ],
 )
 def test_bad_input_gives_a_message_and_status_2(args, message):
     result = run(*args)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_describes_itself_and_the_shared_options(command):
+    result = run(command, "--help")
+    assert result.status == 0 and result.out.startswith(f"usage: adjoin {command}")
+    shared = ["--output", "--encoding", *([] if command == "train" else ["--grammar"])]
+    assert [flag for flag in shared if flag not in result.out] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [
+        ("absent/out", "the folder does not exist"),
+        (".", "this is a folder"),
+        ("new/", "this is a folder"),
+        ("file/out", "not a directory"),
+    ],
+)
+def test_an_output_that_cannot_be_written_is_refused_before_any_input_is_read(
+    tmp_path, monkeypatch, command, output, cause
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "file").touch()
+    result = run(command, "absent", "-o", output)
+    assert result.err == f"adjoin: error: {output}: cannot write here: {cause}\n"
+    assert (result.status, os.listdir()) == (2, ["file"])
+
+
+@pytest.mark.parametrize("command", ["next", "parse", "perplexity", "sample", "surprisal"])
+def test_an_output_named_as_json_is_json(tmp_path, command):
+    asked = [command, "-g", COUNTING, *(["--seed", 1] if command == "sample" else [])]
+    run(*asked, "-o", tmp_path / "out.jsonl", stdin="a b c d")
+    written = (tmp_path / "out.jsonl").read_text()
+    assert json.loads(written.splitlines()[0])
+    assert written == run(*asked, "--json", stdin="a b c d").out
+
+
+def test_options_can_stand_between_arguments_and_two_dashes_end_them():
+    assert run("next", "a", "-g", COUNTING, "b").rows()[0]["word"] == "c"
+    assert "'--top', is impossible" in run("next", "-g", COUNTING, "--tokenized", "--", "--top").err
+
+
+def test_a_count_can_be_of_any_size():
+    assert run("parse", "-g", COUNTING, "-k", 10**30, stdin="a b c d").out.count("\n") == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+def test_messages_are_dropped_if_standard_error_is_closed(tmp_path):
+    command = [*ADJOIN, "next", "-g", write_arpa(tmp_path, "a"), "z"]
+    done = subprocess.run(["sh", "-c", '"$@" 2>&-', "sh", *command], capture_output=True)
+    assert (done.returncode, done.stdout) == (0, b"word\tprobability\tsurprisal\n")
 
 
 def test_a_message_cannot_drive_the_terminal():

@@ -64,3 +64,8 @@ def test_weights_can_be_given_or_fitted(tmp_path):
     assert fitted.json()["perplexity"] < run(*command).json()["perplexity"]
     again = run(*command, "--weights", fitted.err.split()[-1]).json()
     assert again["perplexity"] == pytest.approx(fitted.json()["perplexity"])
+
+
+def test_perplexity_is_written_as_csv_if_the_name_says_so(tmp_path):
+    run("perplexity", "-g", COUNTING, "-o", tmp_path / "out.csv", stdin="a b c d")
+    assert "tokens,5" in (tmp_path / "out.csv").read_text().splitlines()

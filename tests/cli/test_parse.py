@@ -1,4 +1,5 @@
 import math
+import sys
 
 import nltk
 import pytest
@@ -68,3 +69,13 @@ def test_a_terminal_gets_a_picture():
     out = run(*ENGLISH, stdin="the horse fell", terminal=True).out
     assert "(" not in out
     assert out.split()[-3:] == ["the", "horse", "fell"]
+
+
+def test_a_terminal_is_told_once_that_it_gets_outlines(monkeypatch):
+    monkeypatch.setitem(sys.modules, "nltk", None)
+    result = run(*ENGLISH, stdin="the horse fell\n" * 3, terminal=True)
+    assert (result.out.count("└── V fell"), result.err.count("pip install nltk")) == (3, 1)
+
+
+def test_a_table_gets_the_hint_that_other_commands_give():
+    assert "looks like a table" in run(*ENGLISH, stdin="item,sentence\n").err

@@ -105,7 +105,8 @@ def test_workers_change_nothing():
 
 
 def test_a_beam_says_that_it_approximates():
-    assert "approximate" in run("surprisal", "-g", COUNTING, "--beam", "1e-6").err
+    result = run("surprisal", "-g", COUNTING, "--mix", COUNTING, "--beam", "1e-6")
+    assert result.err.count("approximate") == 1
 
 
 def test_a_plot_is_drawn_beside_the_table(tmp_path):

@@ -14,9 +14,9 @@ from adjoin.cli.tables import Table
 WORDS = ['"', "a", '"b', "'", "#", "x,y", "tab\there", "-", "--", "-1.5", "é"]
 
 
-def written(rows, style, **settings):
+def written(rows, style, column="value", **settings):
     stream = io.StringIO()
-    Table(stream, ["word", "value"], style, **settings).write(rows)
+    Table(stream, ["word", column], style, **settings).write(rows)
     return stream.getvalue()
 
 
@@ -57,7 +57,7 @@ def test_json_is_strict():
 def test_a_terminal_gets_units_bars_and_text_as_text():
     rows = [("[bold]a[/]", 1.0), ("\x1b[2J", 2.0)]
     *_, units, short, long = written(
-        rows, "terminal", units={"value": "bits"}, bar=("value", 2)
+        rows, "terminal", "surprisal", bar=("surprisal", 2)
     ).splitlines()
     assert "(bits)" in units
     assert short.startswith("[bold]a[/]")
@@ -66,14 +66,17 @@ def test_a_terminal_gets_units_bars_and_text_as_text():
 
 
 @pytest.mark.parametrize(
-    ("terminal", "patience", "shown"), [(1, 0, True), (1, 60, False), (0, 0, False)]
+    ("terminal", "patience", "shared", "shown"),
+    [(1, 0, False, True), (1, 60, False, False), (0, 0, False, False), (1, 0, True, False)],
 )
-def test_a_progress_bar_needs_a_terminal_and_long_work(monkeypatch, terminal, patience, shown):
+def test_a_progress_bar_needs_long_work_and_a_terminal_to_itself(
+    monkeypatch, terminal, patience, shared, shown
+):
     stream = io.StringIO()
     stream.isatty = lambda: bool(terminal)
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr(progress, "PATIENCE", patience)
     monkeypatch.setenv("TERM", "xterm")
-    with progress.Progress("Counting", 3) as bar:
+    with progress.Progress("Counting", 3, beside=stream if shared else io.StringIO()) as bar:
         assert list(bar.track("abc")) == [*"abc"]
     assert ("Counting" in stream.getvalue()) == shown

@@ -57,7 +57,12 @@ def test_a_malformed_tree_stops_training_unless_it_is_skipped(folder):
 
 @pytest.mark.parametrize(
     ("output", "message"),
-    [("missing/model", "cannot write"), (".", "a folder"), ("farm.ptb", "its own treebank")],
+    [
+        ("missing/model", "cannot write"),
+        (".", "a folder"),
+        ("farm.ptb", "its own data"),
+        ("-", "standard output"),
+    ],
 )
 def test_a_bad_output_is_refused_before_training(output, message):
     result = train("farm.ptb", "-o", output)

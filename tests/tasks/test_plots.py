@@ -1,5 +1,6 @@
 import math
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -41,5 +42,7 @@ def test_what_cannot_be_plotted_is_refused_beforehand(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no sentence"):
         plot_surprisal([], tmp_path / "plot.png")
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(AdjoinError, match="pip install matplotlib"):
-        check_plot_path("plot.png")
+    with pytest.raises(
+        AdjoinError, match=f"{Path(sys.executable).name}.? -m pip install matplotlib"
+    ):
+        check_plot_path(tmp_path / "plot.png")

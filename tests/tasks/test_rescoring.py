@@ -41,9 +41,12 @@ def test_the_best_hypothesis_wins_and_an_impossible_list_keeps_its_order(command
 
 
 def test_word_error_rates_are_reported(command, tmp_path):
-    (tmp_path / "said").write_text("u A B C D\nv c\n")
+    (tmp_path / "said").write_text("u A B C D\nv c\nw a\n")
     result = command("--reference", tmp_path / "said")
     assert "over 5 words: 40.00% before, 20.00% after, 0.00% at best" in result.err
+    assert "left out 1 transcripts" in result.err
+    (tmp_path / "said").write_text("u a\n")
+    assert "said: no transcript of 'v'" in command("--reference", tmp_path / "said").err
 
 
 def test_missing_acoustic_scores_are_mentioned_once():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from adjoin.cli.output import note
@@ -17,11 +17,19 @@ if TYPE_CHECKING:
     from adjoin.tasks.text import Sentence
 
 
+def grammar_path(args: argparse.Namespace) -> str | None:
+    """What `-g` names or, in a command that allows it, the first argument."""
+    first = getattr(args, "first", None)
+    if first and args.grammar:
+        raise InputError(f"two grammars are given, {first} and -g {args.grammar}: choose one")
+    return first or args.grammar
+
+
 def load_tag(args: argparse.Namespace) -> TagModel:
     """The grammar that `-g` names, for a command that no other kind of model can serve."""
     from adjoin.lm.model import TagModel
 
-    path = getattr(args, "grammar_option", None) or args.grammar
+    path = grammar_path(args)
     [model] = _load([path], args)
     if not isinstance(model, TagModel):
         raise InputError("this is an n-gram model, and the command needs a grammar", path)
@@ -52,21 +60,31 @@ def load_model(args: argparse.Namespace) -> LanguageModel:
 
 
 def read_sentences(
-    args: argparse.Namespace, model: LanguageModel, path: str | None = None
+    args: argparse.Namespace, model: LanguageModel, path: str | None = None, *, blanks: bool = False
 ) -> Iterator[Sentence]:
     """The sentences of `FILE`, or of another file, tokenised for the model."""
     from adjoin.tasks.text import SentenceReader
 
-    return SentenceReader(model, tokenized=args.tokenized).from_file(
-        path or args.file, args.encoding, running=getattr(args, "running_text", False)
-    )
+    reader = SentenceReader(model, tokenized=args.tokenized)
+    running = getattr(args, "running_text", False)
+    return reader.from_file(path or args.file, args.encoding, running=running, blanks=blanks)
+
+
+def is_typed(args: argparse.Namespace) -> bool:
+    """Whether someone is typing `FILE` at a terminal, and so waits for each answer."""
+    return getattr(args, "file", None) == "-" and sys.stdin.isatty()
+
+
+def refuse_to_replace(output: str | None, sources: Iterable[str | None]) -> None:
+    """Stop a model from being written over the data that it is learned from."""
+    existing = [path for path in sources if path and os.path.isfile(path)]
+    if output and os.path.isfile(output) and any(os.path.samefile(output, p) for p in existing):
+        raise InputError("the model would replace its own data: give -o another name", output)
 
 
 def workers(args: argparse.Namespace) -> dict[str, Any]:
     """`--jobs` and `--scheduler`, as keyword arguments for `ordered_map`."""
-    # Workers read ahead, and someone who is typing waits for each answer.
-    typed = getattr(args, "file", None) == "-" and sys.stdin.isatty()
-    jobs = 1 if typed else getattr(args, "jobs", None)
+    jobs = 1 if is_typed(args) else getattr(args, "jobs", None)  # workers read ahead
     return {"jobs": jobs, "scheduler": getattr(args, "scheduler", None)}
 
 
@@ -78,16 +96,16 @@ def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageMod
     models = []
     for path in paths:
         # `--encoding` is as a rule meant for the text, and must not garble a model in UTF-8.
-        encoding = getattr(args, "encoding", None)
-        encoding = None if encoding and path and _is_utf8(path) else encoding
+        encoding = None if args.encoding and path and _is_utf8(path) else args.encoding
         model = load(path, normalise=args.normalise, encoding=encoding)
         if isinstance(model, TagModel):
             if max_memory is not None:
                 model.max_memory = max_memory
             if beam is not None:
-                note(f"--beam {beam:g}: the results are approximate")
                 model = model.with_beam(beam)
         models.append(model)
+    if beam is not None and any(isinstance(model, TagModel) for model in models):
+        note(f"--beam {beam:g}: the results are approximate")
     return models
 
 

@@ -10,11 +10,13 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Any
 
 from adjoin.cli import commands
 from adjoin.cli.output import note
 from adjoin.errors import AdjoinError, AdjoinWarning
+from adjoin.files import check_writable
 
 BAD_INPUT = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
@@ -24,7 +26,7 @@ PIPE_CLOSED = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    _write_utf8()
+    _prepare_streams()
     try:
         with _plain_notices():
             status = _dispatch(list(sys.argv[1:] if argv is None else argv))
@@ -41,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         note(f"error: {error}")
     except OSError as error:
         place = "" if error.filename is None else f"{error.filename}: "
-        note(f"error: {place}{error.strerror or error}")
+        note(f"error: {place}{error.strerror.lower() if error.strerror else error}")
     except MemoryError:
         note("error: out of memory")
     return BAD_INPUT
@@ -49,15 +51,33 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(argv: list[str]) -> int:
     names = sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
-    parser = _parser([argv[0]] if argv and argv[0] in names else names)
-    args = parser.parse_args(argv)
-    if args.command is None:
-        parser.print_help(sys.stderr)
+    if not argv or argv[0] not in names:
+        overview = _overview(names)
+        overview.parse_args(argv)  # which answers --help and --version, and refuses the rest
+        overview.print_help(sys.stderr)
         return BAD_INPUT
-    return int(args.run(args))
+    command = _command(argv[0])
+    parser = argparse.ArgumentParser(
+        prog=f"adjoin {argv[0]}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.add_arguments(parser)
+    args, rest = parser.parse_known_args(argv[1:])
+    if rest:
+        # This allows `fit GRAMMAR -o MODEL TEXT`. It comes second because it mishandles `--`.
+        args = parser.parse_intermixed_args(argv[1:])
+    if args.output not in (None, "-"):
+        check_writable(args.output)
+    return int(command.run(args))
 
 
-def _parser(names: list[str]) -> argparse.ArgumentParser:
+def _command(name: str) -> ModuleType:
+    return importlib.import_module(f"{commands.__name__}.{name}")
+
+
+def _overview(names: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="adjoin",
         description="Probabilistic Tree Adjoining Grammars as exact, incremental language models.",
@@ -65,19 +85,9 @@ def _parser(names: list[str]) -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    subparsers = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    listed = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in names:
-        module = importlib.import_module(f"{commands.__name__}.{name}")
-        about = (module.__doc__ or "").strip()
-        subparser = subparsers.add_parser(
-            name,
-            help=about.partition("\n")[0],
-            description=about,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        module.add_arguments(subparser)
-        subparser.set_defaults(run=module.run)
+        listed.add_parser(name, help=(_command(name).__doc__ or "").partition("\n")[0])
     return parser
 
 
@@ -91,7 +101,10 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _write_utf8() -> None:
+def _prepare_streams() -> None:
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:  # closed by the caller, as with `2>&-`
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -111,13 +124,14 @@ def _plain_notices() -> Iterator[None]:
     logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
-            show_other = warnings.showwarning
+            show_other, last = warnings.showwarning, ""
 
             def show(message: Warning | str, category: type[Warning], *rest: Any) -> None:
-                if issubclass(category, AdjoinWarning):
-                    note(str(message))
-                else:
+                nonlocal last
+                if not issubclass(category, AdjoinWarning):
                     show_other(message, category, *rest)
+                elif str(message) != last:  # one that names no line may come for every sentence
+                    note(last := str(message))
 
             warnings.simplefilter("always", AdjoinWarning)
             warnings.showwarning = show  # type: ignore[assignment]

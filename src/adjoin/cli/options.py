@@ -3,23 +3,22 @@
 import argparse
 import math
 import re
+import sys
 
 _BYTES = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 
 
-def add_grammar(parser: argparse.ArgumentParser, *, positional: bool = False) -> None:
-    """`-g GRAMMAR`, or a leading `GRAMMAR` argument, and `--normalise`."""
-    about = "a grammar or a trained model (default: the English model)"
+def add_grammar(
+    parser: argparse.ArgumentParser,
+    about: str = "a grammar or a trained model (default: the English model)",
+    *,
+    positional: bool = False,
+) -> None:
+    """`-g GRAMMAR`, which may also be given as a first argument, and `--normalise`."""
     if positional:
-        parser.add_argument("grammar", nargs="?", metavar="GRAMMAR", help=about)
-        parser.add_argument("-g", "--grammar", dest="grammar_option", help=argparse.SUPPRESS)
-    else:
-        parser.add_argument("-g", "--grammar", metavar="GRAMMAR", help=about)
-    add_normalise(parser)
-
-
-def add_normalise(parser: argparse.ArgumentParser) -> None:
-    """`--normalise`."""
+        parser.add_argument("first", nargs="?", type=path, metavar="GRAMMAR", help=about)
+        about = "the same as GRAMMAR"
+    parser.add_argument("-g", "--grammar", type=path, metavar="GRAMMAR", help=about)
     parser.add_argument(
         "--normalise",
         action="store_true",
@@ -27,13 +26,13 @@ def add_normalise(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_engine(parser: argparse.ArgumentParser, *, beam: bool = True) -> None:
+def add_engine(parser: argparse._ActionsContainer, *, beam: bool = True) -> None:
     """`--max-memory` and `--beam`."""
     parser.add_argument(
         "--max-memory",
         type=_size,
         metavar="SIZE",
-        help="the most memory that one sentence's chart may take, such as 500M or 8G",
+        help="the most memory that one sentence's chart may take, such as 500M (default: 2G)",
     )
     if beam:
         parser.add_argument(
@@ -47,7 +46,7 @@ def add_engine(parser: argparse.ArgumentParser, *, beam: bool = True) -> None:
 
 def add_scoring_model(parser: argparse.ArgumentParser) -> None:
     """Everything that chooses the model with which text is scored."""
-    add_grammar(parser)
+    add_grammar(parser, "a grammar, a trained model or an ARPA model (default: the English model)")
     add_engine(parser)
     group = parser.add_argument_group("interpolation")
     group.add_argument(
@@ -55,6 +54,7 @@ def add_scoring_model(parser: argparse.ArgumentParser) -> None:
         "--mix",
         action="append",
         default=[],
+        type=path,
         dest="mix",
         metavar="MODEL",
         help="interpolate with this ARPA n-gram model, or with any other model; can be repeated",
@@ -67,7 +67,10 @@ def add_scoring_model(parser: argparse.ArgumentParser) -> None:
         help="each model's weight, that of -g first (default: 2 for a grammar, 1 for n-grams)",
     )
     weights.add_argument(
-        "--fit-weights", metavar="FILE", help="fit the weights on these held-out sentences"
+        "--fit-weights",
+        type=path,
+        metavar="FILE",
+        help="fit the weights on these held-out sentences",
     )
 
 
@@ -76,6 +79,7 @@ def add_text(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         nargs="?",
+        type=path,
         default="-",
         metavar="FILE",
         help="text with one sentence a line (default: standard input)",
@@ -89,7 +93,7 @@ def add_text(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
 
 
-def add_tokenized(parser: argparse.ArgumentParser) -> None:
+def add_tokenized(parser: argparse._ActionsContainer) -> None:
     """`--tokenized`."""
     parser.add_argument("--tokenized", action="store_true", help="split text at white space only")
 
@@ -101,24 +105,24 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_json(parser: argparse.ArgumentParser) -> None:
+def add_json(parser: argparse._ActionsContainer, about: str = "one object a line") -> None:
     """`--json`."""
-    parser.add_argument("--json", action="store_true", help="write JSON, one object a line")
+    parser.add_argument("--json", action="store_true", help=f"write JSON: {about}")
 
 
 def add_output(
-    parser: argparse.ArgumentParser,
-    about: str = "write to this file rather than to standard output",
+    parser: argparse._ActionsContainer,
+    about: str = "write to this file, as JSON if it ends in .jsonl or .json",
     *,
     required: bool = False,
     metavar: str = "FILE",
 ) -> None:
     """`-o FILE`."""
-    parser.add_argument("-o", "--output", metavar=metavar, required=required, help=about)
+    parser.add_argument("-o", "--output", type=path, metavar=metavar, required=required, help=about)
 
 
 def add_table_output(parser: argparse.ArgumentParser) -> None:
-    """`-o FILE` and `--json`, for a command that writes with `open_table`."""
+    """`-o FILE` and `--json`, for a command whose results are a table."""
     add_output(parser, "write to this file: CSV if it ends in .csv, JSON if in .jsonl, else TSV")
     add_json(parser)
 
@@ -127,7 +131,7 @@ def add_seed(parser: argparse.ArgumentParser, default: int | None = None) -> Non
     """`--seed`."""
     parser.add_argument(
         "--seed",
-        type=natural,
+        type=lambda text: _whole(text, 0),
         default=default,
         metavar="N",
         help="the same seed gives the same result "
@@ -135,7 +139,7 @@ def add_seed(parser: argparse.ArgumentParser, default: int | None = None) -> Non
     )
 
 
-def add_workers(parser: argparse.ArgumentParser, *, scheduler: bool = True) -> None:
+def add_workers(parser: argparse.ArgumentParser) -> None:
     """`--jobs` and `--scheduler`."""
     group = parser.add_mutually_exclusive_group()
     group.add_argument(
@@ -145,20 +149,26 @@ def add_workers(parser: argparse.ArgumentParser, *, scheduler: bool = True) -> N
         metavar="N",
         help="how many cores to use (default: all, if the work is long enough)",
     )
-    if scheduler:
-        group.add_argument(
-            "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
-        )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
+    )
+
+
+def path(text: str) -> str:
+    """An argument type: the name of a file. An unset shell variable must not select a default."""
+    if not text:
+        raise argparse.ArgumentTypeError("expected the name of a file, not an empty string")
+    return text
 
 
 def natural(text: str) -> int:
     """An argument type: 0, 1, 2 and so on."""
-    return _whole(text, 0)
+    return _count(text, 0)
 
 
 def positive(text: str) -> int:
     """An argument type: 1, 2, 3 and so on."""
-    return _whole(text, 1)
+    return _count(text, 1)
 
 
 def number(text: str) -> float:
@@ -176,6 +186,11 @@ def fraction(text: str) -> float:
     if not 0 < (value := number(text)) < 1:
         raise argparse.ArgumentTypeError(f"expected a number between 0 and 1, not {text!r}")
     return value
+
+
+def _count(text: str, least: int) -> int:
+    """No machine counts past `sys.maxsize`, so any more means the same: as many as there are."""
+    return min(_whole(text, least), sys.maxsize)
 
 
 def _whole(text: str, least: int) -> int:

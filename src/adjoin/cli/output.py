@@ -1,16 +1,29 @@
 """Where results and messages go."""
 
+from __future__ import annotations
+
+import argparse
 import gzip
 import io
 import json
 import math
+import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from typing import Any, TextIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from adjoin.files import replacing
 from adjoin.printable import CONTROL, printable
+
+if TYPE_CHECKING:
+    from adjoin.grammar.grammar import Grammar
+    from adjoin.lm.model import TagModel
+
+Style = Literal["terminal", "tsv", "csv", "json"]
+
+_STYLE_OF_SUFFIX: dict[str, Style] = {".csv": "csv", ".json": "json", ".jsonl": "json"}
 
 
 def note(message: str) -> None:
@@ -38,10 +51,49 @@ def destination(path: str | None) -> Iterator[TextIO]:
             stream.detach()
 
 
-def write_json(value: object, stream: TextIO) -> None:
-    """Write one line of JSON. JSON has no infinity, so a number that is not finite is `null`."""
+def suffix_of(path: str | None) -> str:
+    """The ending that gives a file's format, be it compressed or not."""
+    return Path((path or "").lower().removesuffix(".gz")).suffix
+
+
+def style_of(args: argparse.Namespace, stream: TextIO) -> Style:
+    """The form of results that `--json`, the name after `-o` or else the stream calls for."""
+    if args.json:
+        return "json"
+    return "terminal" if stream.isatty() else _STYLE_OF_SUFFIX.get(suffix_of(args.output), "tsv")
+
+
+def width_of(stream: TextIO) -> int | None:
+    """The columns of the terminal, if the stream is one."""
+    return shutil.get_terminal_size().columns if stream.isatty() else None
+
+
+def write_line(text: str, stream: TextIO) -> None:
+    """Write text as it is, except for what would drive a terminal."""
+    print(printable(text) if stream.isatty() else text, file=stream)
+
+
+def write_grammar(model: TagModel | Grammar, path: str | None, *, stored: bool) -> None:
+    """Write a grammar as `.ptag` text or as a stored model, whichever its name says.
+
+    A name that says neither gives a stored model if `stored`. Standard output gets text.
+    """
+    from adjoin.formats.ptag import format_ptag
+    from adjoin.formats.registry import save
+    from adjoin.grammar.grammar import Grammar
+
+    named = suffix_of(path) == ".ptag" or (path or "").lower().endswith(".adjoin")
+    if path and path != "-" and (named or stored):
+        save(model, path)
+    else:
+        with destination(path) as stream:
+            stream.write(format_ptag(model if isinstance(model, Grammar) else model.grammar))
+
+
+def as_json(value: object) -> str:
+    """One line of JSON. JSON has no infinity, so a number that is not finite is `null`."""
     line = json.dumps(_finite(value), ensure_ascii=False)
-    stream.write(CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n")
+    return CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
 
 
 def _finite(value: object) -> object:

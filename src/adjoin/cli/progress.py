@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TextIO, TypeVar
 
 if TYPE_CHECKING:
     import rich.progress
@@ -20,20 +20,27 @@ _REDRAW = 0.1
 
 
 class Progress:
-    """A context manager for one bar. It starts no thread, so that workers can be forked."""
+    """A context manager for one bar. It starts no thread, so that workers can be forked.
 
-    def __init__(self, description: str, total: float | None = None, *, quiet: bool = False):
+    `beside` is a stream that gets results meanwhile. On a terminal those take the bar's place.
+    """
+
+    def __init__(
+        self, description: str, total: float | None = None, *, beside: TextIO | None = None
+    ) -> None:
         self._description = description
         self._total = total
         self._done = 0.0
-        self._visible = not quiet and sys.stderr.isatty()
+        self._visible = sys.stderr.isatty() and not (beside and beside.isatty())
         self._due = time.monotonic() + PATIENCE
         self._bar: rich.progress.Progress | None = None
 
     @classmethod
-    def over_lines(cls, description: str, path: str | None) -> Self:
+    def over_lines(
+        cls, description: str, path: str | None, *, beside: TextIO | None = None
+    ) -> Self:
         """A bar whose total is the number of lines in a file, if a quick look can tell that."""
-        bar = cls(description)
+        bar = cls(description, beside=beside)
         if bar._visible and path and os.path.isfile(path) and not path.endswith(".gz"):
             with open(path, "rb") as stream:
                 blocks = iter(lambda: stream.read(1 << 20), b"")
@@ -91,5 +98,5 @@ def _new_bar() -> rich.progress.Progress:
         console=Console(file=sys.stderr),
         auto_refresh=False,
         transient=True,
-        redirect_stdout=sys.stdout.isatty(),
+        redirect_stdout=False,
     )

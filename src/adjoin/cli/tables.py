@@ -5,22 +5,23 @@ import csv
 import math
 import re
 import sys
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TextIO
 
-from adjoin.cli.output import destination, write_json
+from adjoin.cli.inputs import is_typed
+from adjoin.cli.output import Style, as_json, destination, style_of
 from adjoin.printable import printable
 
 Cell = str | int | float | bool | None
 Row = Sequence[Cell]
 
-_STYLE_OF_SUFFIX = {".csv": "csv", ".json": "json", ".jsonl": "json"}
-PAGE = 20
-"""A good `Table.page` where each result is a single row."""
-
+_PAGE = 20
 _BAR_WIDTH = 30
+_UNITS = {
+    **dict.fromkeys(("surprisal", "syntactic", "lexical", "entropy"), "bits"),
+    "prefix_logprob": "natural log",
+}
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _INERT = re.compile(r"[=+@]|-+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
@@ -28,49 +29,43 @@ _INERT = re.compile(r"[=+@]|-+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 class Table:
     """Writes rows as they come.
 
-    Only a terminal shows `units`, under the column names, and `bar`: the name of a column to draw
-    as a bar, and the value that fills the bar.
+    The keyword arguments are for a terminal only. `bar` is the name of a column to draw as a bar,
+    and the value that fills it. `hidden` columns are left out. `page` is how many rows are waited
+    for, so that a heading does not stand over each one.
     """
 
     def __init__(
         self,
         stream: TextIO,
         columns: Sequence[str],
-        style: str,
-        units: dict[str, str] | None = None,
+        style: Style,
+        *,
         bar: tuple[str, float] | None = None,
+        hidden: Collection[str] = (),
+        page: int = 1,
     ) -> None:
         self.stream = stream
         self.columns = list(columns)
         self.style = style
-        self.units = units or {}
         self.bar = bar
-        self.hidden: Set[str] = frozenset()
-        """Columns that a terminal leaves out."""
-        self.page = 1
-        """How many rows a terminal waits for, so that a heading does not stand over each one."""
+        self.hidden = hidden
+        self.page = page
         self._held: list[Row] = []
         self._started = False
-        self._is_stdout = stream is sys.stdout
-
-    @property
-    def on_terminal(self) -> bool:
-        """Whether the rows are laid out for a person to read."""
-        return self.style == "terminal"
 
     def write(self, rows: Sequence[Row]) -> None:
         """Write some rows. On a terminal they are aligned as one block under their own heading."""
         if self.style == "json":
             for row in rows:
-                write_json(dict(zip(self.columns, row, strict=True)), self.stream)
-        elif self.on_terminal:
+                print(as_json(dict(zip(self.columns, row, strict=True))), file=self.stream)
+        elif self.style == "terminal":
             self._held += rows
             if len(self._held) >= self.page:
                 self._write_aligned()
         else:
             self._write_delimited(rows if self._started else [self.columns, *rows])
             self._started = True
-        if self._is_stdout:
+        if self.stream is sys.stdout:
             self.stream.flush()
 
     def finish(self) -> None:
@@ -96,7 +91,7 @@ class Table:
         table = rich.table.Table(box=None, pad_edge=False)
         shown = [n for n, name in enumerate(self.columns) if name not in self.hidden]
         for name, sample in ((self.columns[n], rows[0][n]) for n in shown):
-            heading = printable(name) + (f"\n({self.units[name]})" if name in self.units else "")
+            heading = printable(name) + (f"\n({_UNITS[name]})" if name in _UNITS else "")
             side = "left" if isinstance(sample, str | bool) else "right"
             table.add_column(Text(heading), justify=side, overflow="fold")  # type: ignore[arg-type]
         if self.bar:
@@ -112,9 +107,7 @@ class Table:
         console = Console(file=self.stream)
         with console.capture() as captured:
             console.print(table)
-        # While a progress bar is up, `sys.stdout` is a stand-in that prints above it.
-        stream = sys.stdout if self._is_stdout else self.stream
-        stream.write(("\n" if self._started else "") + captured.get())
+        self.stream.write(("\n" if self._started else "") + captured.get())
         self._started = True
 
 
@@ -123,18 +116,14 @@ def open_table(
     args: argparse.Namespace,
     columns: Sequence[str],
     *,
-    units: dict[str, str] | None = None,
     bar: tuple[str, float] | None = None,
+    hidden: Collection[str] = (),
+    paged: bool = False,
 ) -> Iterator[Table]:
-    """The table that `-o` and `--json` ask for."""
+    """The table that `-o` and `--json` ask for. `paged` suits results of a single row each."""
+    page = _PAGE if paged and not is_typed(args) else 1
     with destination(args.output) as stream:
-        name = (args.output or "").lower().removesuffix(".gz")
-        style = _STYLE_OF_SUFFIX.get(Path(name).suffix, "tsv")
-        if args.json:
-            style = "json"
-        elif stream.isatty():
-            style = "terminal"
-        table = Table(stream, columns, style, units, bar)
+        table = Table(stream, columns, style_of(args, stream), bar=bar, hidden=hidden, page=page)
         yield table
         table.finish()
 

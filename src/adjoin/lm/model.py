@@ -157,6 +157,13 @@ class TagModel(LanguageModel):
         return check(self.grammar)
 
 
+def with_grammar(model: TagModel, grammar: Grammar) -> TagModel:
+    """The model with another grammar over the same words."""
+    other = TagModel(grammar, model.unknown, about=model.about)
+    other.max_memory = model.max_memory
+    return other
+
+
 class TagState(State):
     """A `TagModel` that has read a prefix. It has no chart once that is impossible or ended."""
 

@@ -16,7 +16,7 @@ from adjoin.errors import InputError, warn
 from adjoin.formats.stored import read_model, write_model
 from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import Grammar
-from adjoin.lm.model import TagModel
+from adjoin.lm.model import TagModel, with_grammar
 from adjoin.tasks.counting import Corpus, Progress
 from adjoin.tasks.text import Sentence
 from adjoin.training.inside_outside import Estimator, reestimate
@@ -90,7 +90,7 @@ def fit(
         )
         job = _digest(prior, [text.digest, held and held.digest, smoothing, repair])
         grammar, standing = _resume(checkpoint, job) or (prior, _Standing(job))
-        estimator = Estimator(_with_grammar(model, grammar))
+        estimator = Estimator(with_grammar(model, grammar))
         if held and standing.held_logprob is None:
             logprob, tokens, _ = held.read(estimator, "Scoring", counting=False)
             standing = standing._replace(held_logprob=logprob, held_tokens=tokens)
@@ -100,7 +100,7 @@ def fit(
             logprob, tokens, counts = text.read(estimator, f"Iteration {number}", counting=True)
             fitted = reestimate(grammar, estimator.named(counts), prior, smoothing)
             fitted, consistent = _checked(fitted, repair, f"the grammar of iteration {number}")
-            estimator = Estimator(_with_grammar(model, fitted))
+            estimator = Estimator(with_grammar(model, fitted))
             held_logprob = _held_logprob(held, estimator, standing) if held else None
             kept = held_logprob is None or held_logprob > (standing.held_logprob or 0.0)
             if kept:
@@ -125,13 +125,7 @@ def fit(
 
     if iterations and not standing.done:
         warn("fitting made the held-out text less likely, so nothing changed: try more smoothing")
-    return _with_grammar(model, grammar)
-
-
-def _with_grammar(model: TagModel, grammar: Grammar) -> TagModel:
-    other = TagModel(grammar, model.unknown, about=model.about)
-    other.max_memory = model.max_memory
-    return other
+    return with_grammar(model, grammar)
 
 
 def _held_logprob(held: Corpus, estimator: Estimator, standing: _Standing) -> float:

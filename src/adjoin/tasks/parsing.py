@@ -17,7 +17,9 @@ NO_PARSE = "NOPARSE"
 """The root of the flat tree that keeps the place of a sentence with no parse."""
 
 
-def best_parses(model: TagModel, sentence: Sentence, k: int, sum_states: bool) -> list[Parse]:
+def best_parses(
+    model: TagModel, sentence: Sentence, k: int = 1, *, sum_states: bool = True
+) -> list[Parse]:
     """Up to k parses. If there are none, a warning says why."""
     try:
         parses = list(islice(model.parses(sentence.words, sum_states=sum_states), k))

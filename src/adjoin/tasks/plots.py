@@ -8,7 +8,7 @@ from typing import Any
 
 from adjoin.errors import InputError, warn
 from adjoin.extras import require
-from adjoin.files import replacing
+from adjoin.files import check_writable, replacing
 from adjoin.printable import printable
 
 MAX_SENTENCES = 20
@@ -20,19 +20,18 @@ _MOST_ROWS = 40
 _LONGEST_LABEL = 24
 _BAR, _IMPOSSIBLE = "#3b78b8", "#c0392b"
 
-Scored = Sequence[tuple[str, float]]
+Bars = Sequence[tuple[str, float]]
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:
     """Fail now if a chart could not be written there, rather than after the scoring."""
     if Path(path).suffix.lower()[1:] not in _FORMATS:
         raise InputError("the name of a plot must end in .png, .svg or .pdf", path)
-    if not Path(path).parent.is_dir():
-        raise InputError("the folder for this plot does not exist", path)
+    check_writable(path)
     require("matplotlib", "plotting")
 
 
-def plot_surprisal(sentences: Sequence[Scored], path: str | os.PathLike[str]) -> None:
+def plot_surprisal(sentences: Sequence[Bars], path: str | os.PathLike[str]) -> None:
     """Draw a bar for each (token, bits), all on one scale. The file's suffix gives its format."""
     check_plot_path(path)
     rows = [
@@ -52,7 +51,7 @@ def plot_surprisal(sentences: Sequence[Scored], path: str | os.PathLike[str]) ->
         _figure(rows).savefig(stream, format=Path(path).suffix.lower()[1:], dpi=150)
 
 
-def _figure(rows: list[tuple[int | None, Scored]]) -> Any:
+def _figure(rows: list[tuple[int | None, Bars]]) -> Any:
     slots = max(len(row) for _, row in rows)
     top = 1.15 * max([1, *(bits for _, row in rows for _, bits in row if math.isfinite(bits))])
     longest = max(len(_label(token)) for _, row in rows for token, _ in row)
@@ -71,7 +70,7 @@ def _figure(rows: list[tuple[int | None, Scored]]) -> Any:
     return figure
 
 
-def _draw_row(axes: Any, row: Scored, top: float, slanted: bool) -> None:
+def _draw_row(axes: Any, row: Bars, top: float, slanted: bool) -> None:
     for place, (_, bits) in enumerate(row):
         if math.isfinite(bits):
             bar = axes.bar(place, bits, color=_BAR)

@@ -1,12 +1,12 @@
 """Reranking a speech recogniser's hypotheses, and counting its word errors."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import tee
 from typing import NamedTuple
 
-from adjoin.errors import warn
+from adjoin.errors import InputError, warn
 from adjoin.formats.nbest import Hypothesis
 from adjoin.lm.base import LanguageModel
 from adjoin.tasks.parallel import ordered_map
@@ -48,7 +48,7 @@ def rescore(
     model: LanguageModel,
     lists: Iterable[Sequence[Hypothesis]],
     weights: Weights,
-    path: str | None = None,
+    path: str = "the lists",
     *,
     tokenized: bool = False,
     jobs: int | None = None,
@@ -59,7 +59,12 @@ def rescore(
     ahead, behind = tee(lists)
     sentences = ([reader.sentence(h.text.split(), path, h.line) for h in nbest] for nbest in ahead)
     scored = ordered_map(_logprobs, model, sentences, jobs=jobs, scheduler=scheduler)
+    expects_scores = bool(weights.acoustic)
     for logprobs, hypotheses in zip(scored, behind, strict=True):
+        if expects_scores and hypotheses[0].acoustic is None:
+            place = f"{path}:{hypotheses[0].line}"
+            warn(f"{place}: no acoustic scores, so the language model alone decides")
+            expects_scores = False
         yield weights.rank(hypotheses, logprobs)
 
 
@@ -85,17 +90,30 @@ def word_errors(reference: str, hypothesis: str) -> int:
 class ErrorCounts:
     """Word errors over a test set: of the recogniser's choices, of ours, and of the best ones."""
 
-    utterances: int = 0
+    references: Mapping[str, str]
+    path: str
     words: int = 0
     before: int = 0
     after: int = 0
     oracle: int = 0
 
-    def add(self, reference: str, ranked: Sequence[Rescored]) -> None:
-        """Count one utterance, whose hypotheses run from best to worst."""
+    def track(self, rankings: Iterable[list[Rescored]]) -> Iterator[list[Rescored]]:
+        """Pass on each utterance's hypotheses, which run from best to worst, and count them."""
+        unheard = len(self.references)
+        for ranked in rankings:
+            self._add(ranked)
+            unheard -= 1
+            yield ranked
+        if unheard:
+            warn(f"left out {unheard} transcripts that have no hypotheses")
+
+    def _add(self, ranked: Sequence[Rescored]) -> None:
+        best = ranked[0].hypothesis
+        reference = self.references.get(best.utterance)
+        if reference is None:
+            raise InputError(f"no transcript of {best.utterance!r}", self.path)
         errors = {r.hypothesis.rank: word_errors(reference, r.hypothesis.text) for r in ranked}
-        self.utterances += 1
         self.words += len(reference.split())
         self.before += errors[min(errors)]
-        self.after += errors[ranked[0].hypothesis.rank]
+        self.after += errors[best.rank]
         self.oracle += min(errors.values())

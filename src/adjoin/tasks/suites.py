@@ -15,6 +15,14 @@ from adjoin.tasks.text import Sentence, SentenceReader
 TIE = 1e-9
 """Bits within which two sides are tied: sums that are equal on paper differ by rounding."""
 
+COLUMNS = {
+    "suite": ["suite", "items", "correct", "accuracy"],
+    "prediction": ["suite", "prediction", "items", "correct", "accuracy"],
+    "item": ["suite", "item", "correct"],
+    "region": ["suite", "item", "condition", "region", "text", "surprisal"],
+}
+"""The columns of a table of results, for each thing that a row can stand for."""
+
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -40,6 +48,10 @@ class Outcome(NamedTuple):
     holds: list[bool]
     surprisals: dict[Region, float]
 
+    @property
+    def correct(self) -> bool:
+        return all(self.holds)
+
 
 class _Trial(NamedTuple):
     """An item's sentences, each with the region of each of its white-space words."""
@@ -61,6 +73,33 @@ def run_suites(
     reader = SentenceReader(model, tokenized=tokenized)
     trials = (_trial(reader, suite, item) for suite in suites for item in suite.items)
     return ordered_map(_run, model, trials, jobs=jobs, scheduler=scheduler)
+
+
+def accuracy(outcomes: Sequence[Outcome]) -> float:
+    """The share of items of which every prediction holds."""
+    return statistics.fmean(outcome.correct for outcome in outcomes)
+
+
+def tabulate(suite: Suite, outcomes: Sequence[Outcome], by: str) -> list[tuple[Any, ...]]:
+    """A suite's results, as rows under `COLUMNS[by]`."""
+
+    def tally(passes: Sequence[bool]) -> tuple[int, int, float]:
+        return len(passes), sum(passes), sum(passes) / len(passes)
+
+    if by == "suite":
+        return [(suite.name, *tally([outcome.correct for outcome in outcomes]))]
+    if by == "prediction":
+        columns = zip(*(outcome.holds for outcome in outcomes), strict=True)
+        return [(suite.name, n, *tally(passes)) for n, passes in enumerate(columns, 1)]
+    pairs = zip(suite.items, outcomes, strict=True)
+    if by == "item":
+        return [(suite.name, item.number, outcome.correct) for item, outcome in pairs]
+    return [
+        (suite.name, item.number, name, n, text.strip(), found.get(Region(n, name), 0.0))
+        for item, (_, found) in pairs
+        for name, regions in item.conditions.items()
+        for n, text in regions.items()
+    ]
 
 
 def evaluate(formula: Formula, surprisals: Mapping[Region, float]) -> bool:

@@ -61,19 +61,32 @@ class SentenceReader:
         return Sentence(tuple(spaced), tuple(tokens), path, line)
 
     def from_lines(
-        self, lines: Iterable[str], path: str | None = None, *, running: bool = False
+        self,
+        lines: Iterable[str],
+        path: str | None = None,
+        *,
+        running: bool = False,
+        blanks: bool = False,
     ) -> Iterator[Sentence]:
-        """One sentence for each line that is not blank, or else the sentences of running text."""
+        """One sentence for each line, or else the sentences of running text.
+
+        A blank line is skipped or, with `blanks`, gives a sentence with no words.
+        """
         found = split_sentences(lines) if running else enumerate(map(str.split, lines), 1)
-        return (self.sentence(spaced, path, line) for line, spaced in found if spaced)
+        return (self.sentence(spaced, path, line) for line, spaced in found if spaced or blanks)
 
     def from_file(
-        self, path: FilePath, encoding: str | None = None, *, running: bool = False
+        self,
+        path: FilePath,
+        encoding: str | None = None,
+        *,
+        running: bool = False,
+        blanks: bool = False,
     ) -> Iterator[Sentence]:
         """The sentences of a file, as they arrive. The path `-` is standard input."""
-        lines = read_lines(path, encoding, expect=[Kind.SENTENCES])
         name = name_of(path)
-        return self.from_lines(_watching_for_a_header(lines, name), name, running=running)
+        lines = _watching_for_a_header(read_lines(path, encoding, expect=[Kind.SENTENCES]), name)
+        return self.from_lines(lines, name, running=running, blanks=blanks)
 
 
 def _watching_for_a_header(lines: Iterable[str], path: str) -> Iterator[str]:

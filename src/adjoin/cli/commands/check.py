@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_tag
-from adjoin.cli.output import note, write_json
+from adjoin.cli.output import as_json, note, write_grammar
 from adjoin.errors import InputError
 from adjoin.printable import printable
 
@@ -28,7 +28,7 @@ INCONSISTENT = 1
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_grammar(parser, positional=True)
     options.add_encoding(parser)
-    options.add_json(parser)
+    options.add_json(parser, "the report as one object")
 
     show = parser.add_argument_group("showing the working")
     show.add_argument(
@@ -62,7 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="clean, and also remove trees that can recur without adding a word; "
         "this can lose sentences",
     )
-    options.add_output(parser, "the new grammar: .ptag text, or a stored model if FILE is .adjoin")
+    options.add_output(
+        write, "write it here: a stored model if the name ends in .adjoin, else text"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -76,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     report = model.check()
     stream = sys.stderr if args.output == "-" else sys.stdout
     if args.json:
-        write_json(_as_json(report, args), stream)
+        print(as_json(_as_record(report, args)), file=stream, flush=True)
     else:
         print(printable("\n\n".join(_as_text(report, args))), file=stream, flush=True)
     if args.output:
@@ -114,14 +116,14 @@ def _as_text(report: ConsistencyReport, args: argparse.Namespace) -> Iterator[st
         yield "\n".join(["Probability of finishing within k levels:", *lines])
 
 
-def _as_json(report: ConsistencyReport, args: argparse.Namespace) -> dict[str, object]:
+def _as_record(report: ConsistencyReport, args: argparse.Namespace) -> dict[str, object]:
     found: dict[str, object] = {
         "consistent": report.consistent,
         "spectral_radius": report.spectral_radius,
         "total_probability": report.total_probability,
         "expected_length": report.expected_length,
         "row_sum_test": report.row_sum_test._asdict(),
-        "runaway": [{**found._asdict(), "node": str(found.node)} for found in report.runaway],
+        "runaway": [{**one._asdict(), "node": str(one.node)} for one in report.runaway],
         "circular_choices": report.circular_choices,
         "unproductive": report.unproductive,
         "unreachable": report.unreachable,
@@ -145,21 +147,14 @@ def _as_json(report: ConsistencyReport, args: argparse.Namespace) -> dict[str, o
 def _write(model: TagModel, args: argparse.Namespace) -> None:
     from adjoin.analysis.consistency import check
     from adjoin.analysis.repair import remove_useless, repair
-    from adjoin.formats.ptag import format_ptag
-    from adjoin.formats.registry import save, write_ptag
-    from adjoin.lm.model import TagModel
+    from adjoin.lm.model import with_grammar
 
     # Repair first, since cleaning hides what a lost tree cost; again after, since it rescales.
     grammar = repair(model.grammar) if args.repair else model.grammar
     if args.clean or args.remove_loops:
         grammar = remove_useless(grammar, loops=args.remove_loops)
         grammar = repair(grammar) if args.repair else grammar
-    if args.output == "-":
-        sys.stdout.write(format_ptag(grammar))
-    elif args.output.lower().endswith(".adjoin"):
-        save(TagModel(grammar, model.unknown, about=model.about), args.output)
-    else:
-        write_ptag(grammar, args.output)
+    write_grammar(with_grammar(model, grammar), args.output, stored=False)
     verdict = "consistent" if check(grammar).consistent else "inconsistent: add --repair"
     kept = f"{len(grammar.trees):,} of {len(model.grammar.trees):,} trees"
     note(f"the new grammar keeps {kept}, and is {verdict}")

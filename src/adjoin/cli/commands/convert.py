@@ -7,43 +7,41 @@ Formats without probabilities get ones that make the grammar consistent, ready f
 import argparse
 
 from adjoin.cli import options
-from adjoin.cli.output import destination, note
+from adjoin.cli.inputs import grammar_path
+from adjoin.cli.output import note, write_grammar
+from adjoin.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("grammar", metavar="GRAMMAR", help="a grammar's file or folder")
+    options.add_grammar(parser, "a grammar's file or folder", positional=True)
     options.add_output(
-        parser, "write to this file: .ptag, or a stored model if its name ends in .adjoin"
+        parser, "write it here: a stored model if the name ends in .adjoin, else text"
     )
     parser.add_argument(
         "--start", metavar="LABEL", help="the root label of sentences (default: S or s)"
     )
     for part in ("lemma", "morph"):
         about = f"XMG's {part} file (default: the one beside the tree file)"
-        parser.add_argument(f"--{part}s", metavar="FILE", help=about)
-    options.add_normalise(parser)
+        parser.add_argument(f"--{part}s", type=options.path, metavar="FILE", help=about)
     options.add_encoding(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.ptag import format_ptag
-    from adjoin.formats.registry import read_grammar, save, write_ptag
+    from adjoin.formats.registry import read_grammar
 
+    path = grammar_path(args)
+    if path is None:
+        raise InputError("say which grammar to convert: adjoin convert GRAMMAR")
     grammar = read_grammar(
-        args.grammar,
+        path,
         normalise=args.normalise,
         encoding=args.encoding,
         start=args.start,
         lemmas=args.lemmas,
         morphs=args.morphs,
     )
-    if args.output in (None, "-"):
-        with destination(None) as stream:
-            stream.write(format_ptag(grammar))
-        return 0
-    write = save if args.output.lower().endswith(".adjoin") else write_ptag
-    write(grammar, args.output)
-    note(
-        f"wrote {len(grammar.trees):,} trees and {len(grammar.choices):,} choices to {args.output}"
-    )
+    write_grammar(grammar, args.output, stored=False)
+    if args.output not in (None, "-"):
+        size = f"{len(grammar.trees):,} trees and {len(grammar.choices):,} choices"
+        note(f"wrote {size} to {args.output}")
     return 0

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import argparse
 import itertools
-import shutil
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_tag
-from adjoin.cli.output import destination, note
+from adjoin.cli.output import destination, note, suffix_of, width_of
 from adjoin.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     subject.add_argument("--sentence", metavar="TEXT", help="the best parse of this sentence")
     subject.add_argument(
         "--treebank",
+        type=options.path,
         metavar="FILE",
         help="bracketed trees, such as `adjoin parse` writes; - is standard input",
     )
@@ -46,15 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parse = parser.add_argument_group("with --sentence")
     for view, about in _VIEWS.items():
         parse.add_argument(f"--{view}", action="store_true", help=about)
-    options.add_tokenized(parser)
-    options.add_engine(parser, beam=False)
+    options.add_tokenized(parse)
+    options.add_engine(parse, beam=False)
 
 
 def run(args: argparse.Namespace) -> int:
     from adjoin.tasks.drawing import as_svg, as_text, first_trees
     from adjoin.tasks.sketches import sketch_elementary
 
-    suffix = Path(args.output or "").suffix.lower()
+    suffix = suffix_of(args.output)
     if suffix in (".png", ".pdf", ".jpg", ".jpeg", ".eps"):
         raise InputError("trees are drawn as SVG or as text: end the name in .svg", args.output)
     views = [view for view in _VIEWS if getattr(args, view)]
@@ -68,10 +67,8 @@ def run(args: argparse.Namespace) -> int:
         grammar = load_tag(args).grammar
         panels = sketch_elementary(grammar, args.tree or first_trees(grammar))
     with destination(args.output) as stream:
-        width = shutil.get_terminal_size().columns if stream.isatty() else None
-        print(
-            as_svg(panels) if args.svg or suffix == ".svg" else as_text(panels, width), file=stream
-        )
+        is_svg = args.svg or suffix == ".svg"
+        print(as_svg(panels) if is_svg else as_text(panels, width_of(stream)), file=stream)
     return 0
 
 
@@ -96,11 +93,11 @@ def _parse(args: argparse.Namespace, views: list[str]) -> list[Panel]:
     from adjoin.tasks.text import SentenceReader
 
     model = load_tag(args)
-    sentence = SentenceReader(model, tokenized=args.tokenized).sentence(args.sentence.split())
-    parse = next(iter(best_parses(model, sentence, 1, True)), None)
-    if parse is None:
+    reader = SentenceReader(model, tokenized=args.tokenized)
+    parses = best_parses(model, reader.sentence(args.sentence.split(), "--sentence"))
+    if not parses:
         raise InputError("there is no parse to draw")
-    panels = []
+    parse, panels = parses[0], []
     if "elementary" in views:
         panels += sketch_elementary(model.grammar, trees_used(parse.derivation))
     if "derivation" in views:

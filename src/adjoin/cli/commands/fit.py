@@ -2,16 +2,17 @@
 
 Each iteration is one round of inside-outside. The grammar's consistency is checked before the
 first and after each. A run that is killed goes on from MODEL.checkpoint when it is started again.
+To fit the English model, name no file and give the text on standard input.
 """
 
 import argparse
-import os
 from pathlib import Path
 
 from adjoin.cli import options
-from adjoin.cli.inputs import load_tag, read_sentences, workers
-from adjoin.cli.output import destination, note
+from adjoin.cli.inputs import load_tag, read_sentences, refuse_to_replace, workers
+from adjoin.cli.output import note, write_grammar
 from adjoin.cli.progress import Progress
+from adjoin.files import is_stream
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_text(parser)
     options.add_output(
         parser,
-        "write the fitted grammar here: as text if the name ends in .ptag, else as a stored model "
-        "(default: as text, to standard output)",
+        "write it here: text if the name ends in .ptag, else a stored model "
+        "(default: text, to standard output)",
         metavar="MODEL",
     )
     parser.add_argument(
@@ -37,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give the starting probabilities of each choice the weight of this many draws "
         "(default: 0, or 30 for a model with unknown words)",
     )
-    parser.add_argument("--held-out", metavar="FILE", help="stop once this text gets no likelier")
+    parser.add_argument(
+        "--held-out", type=options.path, metavar="FILE", help="stop once this text gets no likelier"
+    )
     parser.add_argument(
         "--repair", action="store_true", help="make an inconsistent grammar consistent"
     )
@@ -46,16 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.ptag import format_ptag
-    from adjoin.formats.registry import save
     from adjoin.tasks.fitting import Iteration, fit
 
-    if args.grammar_option and args.grammar and args.file == "-":
-        args.file = args.grammar  # with -g, the first argument is the text
+    if args.grammar and args.first and args.file == "-":
+        args.first, args.file = None, args.first  # with -g, the first argument is the text
+    refuse_to_replace(args.output, [args.file, args.held_out])
     model = load_tag(args)
-    to_file = args.output not in (None, "-") and (
-        os.path.isfile(args.output) or not os.path.exists(args.output)
-    )
+    to_file = args.output not in (None, "-") and not is_stream(args.output)
     checkpoint = Path(f"{args.output}.checkpoint") if to_file else None
 
     def report(iteration: Iteration) -> None:
@@ -80,11 +80,7 @@ def run(args: argparse.Namespace) -> int:
             progress=bar.update,
             **workers(args),
         )
-    if args.output in (None, "-"):
-        with destination(None) as stream:
-            stream.write(format_ptag(fitted.grammar))
-    else:
-        save(fitted, args.output)
+    write_grammar(fitted, args.output, stored=True)
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
     return 0

@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     prefix = reader.sentence(" ".join(args.prefix).split(), "the prefix")
     ranked = next_words(model, prefix)[: None if args.all else args.top]
     rows = [(word, math.exp(logprob), bits(logprob)) for word, logprob in ranked]
-    columns, longest = ["word", "probability", "surprisal"], rows[0][1] if rows else 1.0
-    with open_table(args, columns, units={"surprisal": "bits"}, bar=(columns[1], longest)) as table:
+    bar = ("probability", rows[0][1]) if rows else None
+    with open_table(args, ["word", "probability", "surprisal"], bar=bar) as table:
         table.write(rows)
     return 0

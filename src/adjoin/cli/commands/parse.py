@@ -8,22 +8,19 @@ the natural log of the probability and the tree, with tabs between them.
 from __future__ import annotations
 
 import argparse
-import io
-import shutil
-from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_tag, read_sentences, workers
-from adjoin.cli.output import destination, write_json
+from adjoin.cli.output import as_json, destination, style_of, width_of, write_line
 from adjoin.cli.progress import Progress
-from adjoin.errors import AdjoinError
-from adjoin.printable import printable
+from adjoin.errors import LimitError
 
 if TYPE_CHECKING:
     from adjoin.grammar.trees import Node
     from adjoin.lm.model import TagModel
+    from adjoin.lm.parsing import Parse
     from adjoin.tasks.text import Sentence
 
 
@@ -38,9 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="find the most probable derivation with its latent states, not summed out",
     )
     view = parser.add_mutually_exclusive_group()
-    view.add_argument("--derivation", action="store_true", help="write derivation trees")
-    view.add_argument("--dependencies", action="store_true", help="write dependencies, as CoNLL-U")
-    view.add_argument("--json", action="store_true", help="write all of these, one sentence a line")
+    for name, about in {
+        "derivation": "write derivation trees",
+        "dependencies": "write dependencies, as CoNLL-U",
+    }.items():
+        view.add_argument(f"--{name}", action="store_const", const=name, dest="view", help=about)
+    options.add_json(view, "all of these, one sentence a line")
     options.add_output(parser)
     options.add_workers(parser)
 
@@ -49,80 +49,74 @@ def run(args: argparse.Namespace) -> int:
     from adjoin.tasks.parallel import ordered_map
 
     model = load_tag(args)
-    sentences = _numbered(args, model)
+    sentences = _numbered(read_sentences(args, model, blanks=True))
     with (
         destination(args.output) as stream,
-        Progress.over_lines("Parsing", None if args.running_text else args.file) as bar,
+        Progress.over_lines(
+            "Parsing", None if args.running_text else args.file, beside=stream
+        ) as bar,
     ):
-        view = next((v for v in ("json", "derivation", "dependencies") if getattr(args, v)), "tree")
-        width = shutil.get_terminal_size().columns if stream.isatty() else None
-        work = partial(_text, k=args.k, sum_states=not args.keep_states, view=view, width=width)
-        for text in bar.track(ordered_map(work, model, sentences, **workers(args))):
-            stream.write(text)
+        view = args.view or ("json" if style_of(args, stream) == "json" else "tree")
+        report = _Report(view, args.k, not args.keep_states, width_of(stream))
+        for lines in bar.track(ordered_map(report.lines, model, sentences, **workers(args))):
+            for line in lines:
+                write_line(line, stream)
             stream.flush()
     return 0
 
 
-def _numbered(args: argparse.Namespace, model: TagModel) -> Iterator[tuple[int, Sentence]]:
-    """The sentences with their numbers. A blank line is kept, but does not count as one."""
-    from adjoin.formats.kinds import Kind
-    from adjoin.formats.text import name_of, read_lines
-    from adjoin.tasks.text import SentenceReader
-
-    if args.running_text:
-        yield from enumerate(read_sentences(args, model), 1)
-        return
-    reader, number = SentenceReader(model, tokenized=args.tokenized), 0
-    for line, text in enumerate(read_lines(args.file, args.encoding, expect=[Kind.SENTENCES]), 1):
-        sentence = reader.sentence(text.split(), name_of(args.file), line)
+def _numbered(sentences: Iterable[Sentence]) -> Iterator[tuple[int, Sentence]]:
+    """The sentences with their numbers. A blank line does not count as one."""
+    number = 0
+    for sentence in sentences:
         number += bool(sentence.spaced)
         yield number, sentence
 
 
-def _text(
-    model: TagModel,
-    item: tuple[int, Sentence],
-    k: int | None,
-    sum_states: bool,
-    view: str,
-    width: int | None,
-) -> str:
-    """What is written for one sentence. `width` is the terminal's, if it goes to one."""
-    from adjoin.formats.treebank import format_tree
-    from adjoin.tasks.parsing import as_conllu, as_record, best_parses, placeholder
+class _Report(NamedTuple):
+    """What is written for each sentence. Workers do this too, since drawing takes time."""
 
-    number, sentence = item
-    if not sentence.spaced:
-        return "\n" if view in ("tree", "derivation") and not k else ""
-    parses = best_parses(model, sentence, k or 1, sum_states)
-    if view == "json":
-        records = [as_record(parse) for parse in parses]
-        line = io.StringIO()
-        write_json({"sentence_id": number, "words": sentence.words, "parses": records}, line)
-        return line.getvalue()
-    lines: list[str] = []
-    for rank, parse in enumerate([*parses] or [None], 1):
-        figures = [number, rank, f"{parse.logprob:z}" if parse else "-inf"] if k else []
+    view: str
+    k: int | None
+    sum_states: bool
+    width: int | None
+    """of the terminal, if the output goes to one"""
+
+    def lines(self, model: TagModel, item: tuple[int, Sentence]) -> list[str]:
+        from adjoin.tasks.parsing import as_record, best_parses
+
+        number, sentence = item
+        if not sentence.spaced:
+            return [""] if self.view in ("tree", "derivation") and not self.k else []
+        parses = best_parses(model, sentence, self.k or 1, sum_states=self.sum_states)
+        if self.view == "json":
+            records = [as_record(parse) for parse in parses]
+            return [as_json({"sentence_id": number, "words": sentence.words, "parses": records})]
+        ranked = enumerate([*parses] or [None], 1)
+        return [line for rank, parse in ranked for line in self._one(sentence, number, rank, parse)]
+
+    def _one(self, sentence: Sentence, number: int, rank: int, parse: Parse | None) -> list[str]:
+        from adjoin.formats.treebank import format_tree
+        from adjoin.tasks.parsing import as_conllu, placeholder
+
+        if self.view == "dependencies":
+            name = f"{number}.{rank}" if self.k else number
+            return [f"# sent_id = {name}", *as_conllu(sentence, parse)]
+        figures = [number, rank, f"{parse.logprob:z}" if parse else "-inf"] if self.k else []
         tree = parse.tree if parse else placeholder(sentence)
-        if view == "dependencies":
-            lines += [f"# sent_id = {number}" + f".{rank}" * bool(k), *as_conllu(sentence, parse)]
-        elif view == "tree" and width and (picture := _picture(tree, width)):
-            heading = "sentence {}, parse {}, log probability {}".format(*figures) if k else ""
-            lines += [heading, *picture.splitlines()]
-        else:
-            spelled = str(parse.derivation) if parse and view == "derivation" else format_tree(tree)
-            lines.append("\t".join(map(str, [*figures, spelled])))
-    if width:
-        lines = ["\t".join(map(printable, line.split("\t"))) for line in lines]
-    return "".join(f"{line}\n" for line in lines)
+        if self.view == "tree" and self.width and (picture := _picture(tree, self.width)):
+            heading = "sentence {}, parse {}, log probability {}"
+            return [heading.format(*figures) if figures else "", picture]
+        spelled = parse.derivation if parse and self.view == "derivation" else format_tree(tree)
+        return ["\t".join(map(str, [*figures, spelled]))]
 
 
 def _picture(tree: Node, width: int) -> str | None:
-    """The tree drawn in text, unless it is too large or the drawing library is missing."""
+    """The tree drawn in text, unless it is too large."""
     from adjoin.tasks.drawing import as_text
     from adjoin.tasks.sketches import sketch_tree
 
     try:
         return as_text([("", sketch_tree(tree))], width)
-    except AdjoinError:
+    except LimitError:
         return None

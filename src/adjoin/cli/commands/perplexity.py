@@ -4,20 +4,25 @@ Perplexity is 2 to the power of the mean surprisal of a token. The end of each s
 a token, and so does each unknown word.
 """
 
+from __future__ import annotations
+
 import argparse
 import dataclasses
+from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model, read_sentences, workers
-from adjoin.cli.output import destination, write_json
+from adjoin.cli.output import Style, as_json, destination, style_of
 from adjoin.cli.progress import Progress
+
+if TYPE_CHECKING:
+    from adjoin.tasks.scoring import Perplexity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_text(parser)
     options.add_scoring_model(parser)
-    options.add_output(parser)
-    options.add_json(parser)
+    options.add_table_output(parser)
     options.add_workers(parser)
 
 
@@ -25,30 +30,30 @@ def run(args: argparse.Namespace) -> int:
     from adjoin.tasks.scoring import perplexity_of, score_sentences
 
     model = load_model(args)
-    total = None if args.running_text else args.file
+    with Progress.over_lines("Scoring", None if args.running_text else args.file) as bar:
+        scored = score_sentences(model, read_sentences(args, model), **workers(args))
+        result = perplexity_of(bar.track(scored))
     with destination(args.output) as stream:
-        with Progress.over_lines("Scoring", total) as bar:
-            scored = score_sentences(model, read_sentences(args, model), **workers(args))
-            result = perplexity_of(bar.track(scored))
-        if args.json:
-            write_json(dataclasses.asdict(result), stream)
-            return 0
-        lines = {
-            "perplexity": f"{result.perplexity:.2f}",
-            "bits per token": f"{result.bits_per_token:.4f}",
-            "sentences": result.sentences,
-            "tokens": result.tokens,
-            "unknown tokens": result.unknown,
-        }
-        if result.impossible:
-            lines["impossible sentences"] = result.impossible
-        if 0 < result.impossible < result.sentences:
-            lines["perplexity of the rest"] = f"{result.possible_perplexity:.2f}"
-        if result.skipped:
-            lines["skipped sentences"] = result.skipped
-        width = max(map(len, lines))
-        for name, value in lines.items():
-            print(
-                f"{name:{width}}  {value}" if stream.isatty() else f"{name}\t{value}", file=stream
-            )
+        print(_report(result, style_of(args, stream)), file=stream)
     return 0
+
+
+def _report(result: Perplexity, style: Style) -> str:
+    if style == "json":
+        return as_json(dataclasses.asdict(result))
+    lines = {
+        "perplexity": f"{result.perplexity:.2f}",
+        "bits per token": f"{result.bits_per_token:.4f}",
+        "sentences": result.sentences,
+        "tokens": result.tokens,
+        "unknown tokens": result.unknown,
+    }
+    if result.impossible:
+        lines["impossible sentences"] = result.impossible
+    if 0 < result.impossible < result.sentences:
+        lines["perplexity of the rest"] = f"{result.possible_perplexity:.2f}"
+    if result.skipped:
+        lines["skipped sentences"] = result.skipped
+    width = max(map(len, lines)) if style == "terminal" else 1
+    gap = {"terminal": "  ", "csv": ",", "tsv": "\t"}[style]
+    return "\n".join(f"{name:{width}}{gap}{value}" for name, value in lines.items())

@@ -8,9 +8,8 @@ import itertools
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_tag
-from adjoin.cli.output import destination, write_json
+from adjoin.cli.output import as_json, destination, style_of, write_line
 from adjoin.cli.progress import Progress
-from adjoin.printable import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser)
     shown = parser.add_mutually_exclusive_group()
     shown.add_argument("--trees", action="store_true", help="write derived trees, in brackets")
-    shown.add_argument(
-        "--json", action="store_true", help="write words, tree and derivation, one object a line"
-    )
+    options.add_json(shown, "words, tree and derivation, one sentence a line")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,15 +45,18 @@ def run(args: argparse.Namespace) -> int:
 
     model = load_tag(args)
     derivations = sample(model.grammar, args.seed, max_draws=args.max_draws or MAX_DRAWS)
-    with destination(args.output) as stream, Progress("Sampling", args.count) as progress:
-        for derivation in progress.track(itertools.islice(derivations, args.count)):
+    with destination(args.output) as stream, Progress("Sampling", args.count, beside=stream) as bar:
+        style = style_of(args, stream)
+        for derivation in bar.track(itertools.islice(derivations, args.count)):
             tree = derived_tree(model.grammar, derivation)
             if model.about.get("treebank"):
                 tree = restore(tree)
-            if args.json:
+            if args.trees:
+                line = format_tree(tree)
+            elif style == "json":
                 described = {"tree": format_tree(tree), "derivation": str(derivation)}
-                write_json({"words": words_of(tree), **described}, stream)
+                line = as_json({"words": words_of(tree), **described})
             else:
-                line = format_tree(tree) if args.trees else " ".join(words_of(tree))
-                print(printable(line) if stream.isatty() else line, file=stream)
+                line = " ".join(words_of(tree))
+            write_line(line, stream)
     return 0

@@ -7,21 +7,19 @@ logarithm. An impossible token, and the rest of its sentence, has the surprisal 
 from __future__ import annotations
 
 import argparse
-import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model, read_sentences, workers
+from adjoin.cli.output import suffix_of
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import PAGE, open_table
+from adjoin.cli.tables import open_table
 
 if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel
     from adjoin.tasks.studies import Passage, Unit
 
-_UNITS = dict.fromkeys(("surprisal", "syntactic", "lexical", "entropy"), "bits")
-_UNITS["prefix_logprob"] = "natural log"
 _FULL_BAR = 20.0
 
 
@@ -41,7 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,NAME",
         help="more columns: syntactic, lexical, entropy, prefix_logprob, or all",
     )
-    rows.add_argument("--plot", metavar="FILE", help="also draw surprisal, as PNG, SVG or PDF")
+    rows.add_argument(
+        "--plot", type=options.path, metavar="FILE", help="also draw surprisal, as PNG, SVG or PDF"
+    )
 
     table = parser.add_argument_group("when FILE is a CSV or TSV table")
     text = table.add_mutually_exclusive_group()
@@ -64,32 +64,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from adjoin.tasks import plots
     from adjoin.tasks.scoring import choose_measures
     from adjoin.tasks.studies import Layout, tabulate
 
-    plotted: list[list[tuple[str, float]]] = []
-    to_plot = 0
     if args.plot:
-        from adjoin.tasks import plots
-
         plots.check_plot_path(args.plot)
-        to_plot = plots.MAX_SENTENCES + 1
     model = load_model(args)
     header, passages, unit = _read(args, model)
     layout = Layout(unit, choose_measures(model, args.measures), not args.no_end)
     bar = None if unit == "sentence" else ("surprisal", _FULL_BAR)
+    hidden = () if header or unit == "sentence" else ("sentence_id", "token_id")
+    columns = layout.columns(header)
+    plotted: list[plots.Bars] = []
     with (
-        open_table(args, layout.columns(header), units=_UNITS, bar=bar) as table,
-        Progress.over_lines("Scoring", args.file) as progress,
+        open_table(args, columns, bar=bar, hidden=hidden, paged=unit == "sentence") as table,
+        Progress.over_lines("Scoring", args.file, beside=table.stream) as progress,
     ):
-        if unit == "sentence":
-            table.page = PAGE
-        elif not header:
-            table.hidden = {"sentence_id", "token_id"}
         for sentence, scores, rows in tabulate(model, passages, layout, **workers(args)):
             table.write(rows)
             progress.update(sentence.line or 0)
-            if scores and len(plotted) < to_plot:
+            # One more than a plot holds, so that it can say that some are left out.
+            if args.plot and scores and len(plotted) <= plots.MAX_SENTENCES:
                 pieces = layout.pieces(sentence, scores)
                 plotted.append([(text, sum(s.surprisal for s in own)) for text, own in pieces])
     if args.plot:
@@ -105,7 +101,7 @@ def _read(
     from adjoin.tasks.text import SentenceReader
 
     shape = TableShape(args.text_column, args.word_column, args.group, args.sentence_id)
-    if not (any(shape) or args.delimiter or re.search(r"(?i)\.[ct]sv(\.gz)?$", args.file)):
+    if not (any(shape) or args.delimiter or suffix_of(args.file) in (".csv", ".tsv")):
         return (), map(Passage, read_sentences(args, model)), args.by
     table = read_study(args.file, shape, args.encoding, args.delimiter)
     shape, reader = shape.settled(table), SentenceReader(model, tokenized=args.tokenized)

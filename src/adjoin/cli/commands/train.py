@@ -7,10 +7,10 @@ latent states. The defaults give the best model that adjoin knows how to train.
 from __future__ import annotations
 
 import argparse
-import os
 from typing import TYPE_CHECKING
 
 from adjoin.cli import options
+from adjoin.cli.inputs import refuse_to_replace
 from adjoin.cli.output import note
 from adjoin.cli.progress import Progress
 from adjoin.errors import InputError, warn
@@ -22,11 +22,21 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "treebanks", nargs="+", metavar="TREEBANK", help="bracketed or CoNLL-U files (- for stdin)"
+        "treebanks",
+        nargs="+",
+        type=options.path,
+        metavar="TREEBANK",
+        help="bracketed or CoNLL-U files; - is standard input",
     )
-    options.add_output(parser, "where to store the model", required=True, metavar="MODEL")
+    options.add_output(
+        parser,
+        "write it here: text if the name ends in .ptag, else a stored model",
+        required=True,
+        metavar="MODEL",
+    )
     parser.add_argument(
         "--head-rules",
+        type=options.path,
         metavar="FILE",
         help="head rules for a bracketed treebank (default: those for English)",
     )
@@ -56,7 +66,9 @@ def run(args: argparse.Namespace) -> int:
     from adjoin.formats.registry import read_trees, save
     from adjoin.training.train import train
 
-    _check_output(args.output, args.treebanks)
+    if args.output == "-":
+        raise InputError("a trained model cannot go to standard output: give -o the name of a file")
+    refuse_to_replace(args.output, args.treebanks)
     rules = read_head_rules(args.head_rules, args.encoding) if args.head_rules else None
     trees = (
         tree
@@ -78,18 +90,6 @@ def run(args: argparse.Namespace) -> int:
     save(model, args.output)
     _summarise(model)
     return 0
-
-
-def _check_output(output: str, treebanks: list[str]) -> None:
-    """Refuse now what would otherwise fail, or do harm, only after minutes of training."""
-    folder = os.path.dirname(output) or "."
-    if os.path.isdir(output):
-        raise InputError("this is a folder: give -o the name of a file", output)
-    if not os.path.exists(output):
-        if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
-            raise InputError("cannot write here: the folder is missing or read-only", output)
-    elif any(os.path.exists(path) and os.path.samefile(path, output) for path in treebanks):
-        raise InputError("the model would replace its own treebank: give -o another name", output)
 
 
 def _summarise(model: TagModel) -> None:
