@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError, LimitError
 from adjoin.formats.table import read_table
 
 
@@ -22,6 +22,7 @@ def cells(table):
     return [list(row.cells) for row in table.rows]
 
 
+@pytest.mark.filterwarnings("ignore:.*took this line for the header")
 @pytest.mark.parametrize("columns", [(), ["sentence"]])
 @pytest.mark.parametrize(
     "text",
@@ -46,8 +47,18 @@ def test_the_same_table_is_found_in_many_forms(table, text, columns):
 
 
 def test_a_wanted_name_tells_the_header_from_details_above_it(table):
-    found = table("Exported,today\nBy,me\nitem,word\n1,a\n", columns=["word"])
+    with pytest.warns(AdjoinWarning, match="t.csv:3: took this line for the header"):
+        found = table("Exported,today\nBy,me\nitem,word\n1,a\n", columns=["word"])
     assert (found.header, cells(found)) == (("item", "word"), [["1", "a"]])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text", [",,word\n1,1,a\n2,2,word\n3,3,b\n", "\n,,\nword,n\na,1,\nword,2,\nb,3,\n"]
+)
+def test_a_word_of_the_data_is_not_taken_for_a_header_that_has_fewer_names(table, text):
+    found = table(text, columns=["word"])
+    assert [row[found.column("word")] for row in cells(found)] == ["a", "word", "b"]
 
 
 def test_rows_keep_their_cells_and_know_their_lines(table):
@@ -82,6 +93,17 @@ def test_decimal_commas_are_noticed_and_left_as_they_are(table):
     assert not table('word,time\n"1,000",1.5\n').decimal_comma
 
 
+def test_commas_that_may_mark_thousands_are_not_taken_for_decimal(table):
+    assert not table("word\tcount\na\t12,345\nb\t17\n").decimal_comma
+    assert table("word\ttime\na\t12,345\nb\t0,250\n").decimal_comma
+    assert table("word;time\na;12,345\nb;17\n").decimal_comma
+
+
+def test_too_long_a_cell_is_refused_at_the_limit(table):
+    with pytest.raises(LimitError, match=r":2: .* limit of 131,072 characters"):
+        table("item,text\n1," + "word " * 30_000)
+
+
 def test_an_ambiguous_delimiter_is_settled_by_the_flag(table):
     with pytest.raises(InputError, match="--delimiter"):
         table("a,b;c\n1,2;3\n")
@@ -93,6 +115,7 @@ def test_an_ambiguous_delimiter_is_settled_by_the_flag(table):
     [
         ("word,b\n1,2\nWell, no,3\n4,5\n", ":3: this row has 3 cells"),
         ('word,b\n1,2\n"open,2,3\n4,5\n', ":3: .*quotation mark"),
+        ("word,b\n1,a,2\n2,word,3\n3,c,4\n", ":2: .*name every column"),  # R's row names
         ("a,b\n1,2\n", "no column is called 'word'; the columns are 'a', 'b'"),
         ("word,word\n1,2\n", "2 columns are called"),
         ("\n\n", "empty"),

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from adjoin.errors import InputError
 from adjoin.formats.kinds import Kind
+from adjoin.formats.messages import notify, refusal
 from adjoin.formats.text import FilePath, name_of, read_lines
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma"}
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _SAMPLE = 1_000_000
 """The characters that settle how a table is read. The rest is streamed."""
 _TOP = 200
@@ -83,23 +85,30 @@ def read_table(
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?\W*', sample[0])):
         delimiter, sample[0] = delimiter or declared[1], ""
     layout = _layout(sample[:_TOP], _candidates(delimiter), {_key(c) for c in columns}, name)
-    body = sample[layout.header_line - 1 :]
+    above, body = sample[: layout.header_line - 1], sample[layout.header_line - 1 :]
+    if any(line.replace(layout.delimiter, "").strip() for line in above):
+        notify("took this line for the header, and left out those above", name, layout.header_line)
     quoted = _uses_quotes(body, layout)
     spaced = body[0].count(layout.delimiter) == body[0].count(layout.delimiter + " ") > 0
     rows = _rows(itertools.chain(body, lines), layout, quoted, spaced, name)
 
     first, *head = list(itertools.islice(rows, min(_TOP, len(body)))) or [Row(1, ("",))]
-    header = [cell.strip() for cell in first.cells]
-    while len(header) > 1 and not (
-        header[-1] or any(_beyond(row, len(header) - 1) for row in head)
-    ):
-        header.pop()
-    cells = [cell.strip() for row in head for cell in row.cells]
-    decimal_comma = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells) and not any(
-        re.fullmatch(r"-?\d+\.\d+", cell) for cell in cells
-    )
-    fitted = (_fitted(row, len(header), name) for row in itertools.chain(head, rows))
-    return Table(name, tuple(header), fitted, layout.delimiter, decimal_comma)
+    # Spreadsheets add columns on the right that have neither a name nor a value.
+    width = len(first.cells)
+    while width > 1 and not any(_beyond(row, width - 1) for row in (first, *head)):
+        width -= 1
+    header = tuple(cell.strip() for cell in first.cells[:width])
+    fitted = (_fitted(row, width, name) for row in itertools.chain(head, rows))
+    return Table(name, header, fitted, layout.delimiter, _has_decimal_comma(head, layout.delimiter))
+
+
+def _has_decimal_comma(rows: list[Row], delimiter: str) -> bool:
+    cells = [cell.strip() for row in rows for cell in row.cells]
+    if any(re.fullmatch(r"-?\d+\.\d+", cell) for cell in cells):
+        return False
+    numbers = [cell for cell in cells if re.fullmatch(r"-?\d+,\d+", cell)]
+    # 12,345 may be thousands, but semicolons divide columns where the comma is decimal.
+    return any(delimiter == ";" or not _THOUSANDS.fullmatch(number) for number in numbers)
 
 
 def _sample(lines: Iterator[str]) -> list[str]:
@@ -146,17 +155,26 @@ def _layout_with(delimiter: str, top: list[str], wanted: set[str]) -> _Layout | 
     rows = [row for row in rows if _beyond(row, 0)]
     if not rows:
         return None
-    widths = Counter(len(row.cells) for row in rows)
-    usual = max(widths, key=lambda width: (widths[width], width))
     named = [row for row in rows if not wanted.isdisjoint(map(_key, row.cells))]
-    # A spreadsheet pads a title to the table's width, but with empty cells.
-    filled = {row.line: sum(bool(cell.strip()) for cell in row.cells) for row in rows}
-    most = max(filled[row.line] for row in rows if len(row.cells) == usual)
-    full = (row for row in named or rows if len(row.cells) >= usual and 2 * filled[row.line] > most)
-    header = next(full, (named or rows)[0])
+    header = _header(rows, named)
     below = [len(row.cells) == len(header.cells) for row in rows if row.line >= header.line]
     width = len(header.cells)
     return _Layout(delimiter, header.line, width, (bool(named), width > 1, sum(below) / len(rows)))
+
+
+def _header(rows: list[Row], named: list[Row]) -> Row:
+    """The row that names the columns. The `named` ones hold a wanted name, maybe by chance."""
+    widths = Counter(len(row.cells) for row in rows)
+    usual = max(widths, key=lambda width: (widths[width], width))
+    # A spreadsheet pads a title to the table's width, but with empty cells.
+    filled = {row: sum(bool(cell.strip()) for cell in row.cells) for row in rows}
+    most = max(filled[row] for row in rows if len(row.cells) == usual)
+    full = [row for row in rows if len(row.cells) >= usual and 2 * filled[row] > most]
+    # A header that leaves columns unnamed is not full, and the data may hold the word "word".
+    early = [row for row in named if row.line <= full[0].line and _beyond(row, 1)]
+    if early:
+        return early[-1]
+    return next((row for row in named if row in full), (named or full)[0])
 
 
 def _split_line(line: str, delimiter: str) -> tuple[str, ...]:
@@ -203,6 +221,9 @@ def _rows(
                 yield row
             line = layout.header_line + reader.line_num
     except csv.Error as error:
+        if "field limit" in str(error):
+            what = "a cell lacks its closing quotation mark, or is longer than"
+            raise refusal(what, csv.field_size_limit(), "characters", path, line) from None
         cause = (
             f"cannot read this row ({error}): a cell that begins with a quotation mark must end "
             "with one, and have those inside it doubled"
@@ -220,8 +241,8 @@ def _fitted(row: Row, width: int, path: str) -> Row:
         return row
     if _beyond(row, width):
         cause = (
-            f"this row has {len(row.cells)} cells but the header has {width}: put quotation marks "
-            "around a cell that holds the delimiter, or name another with --delimiter"
+            f"this row has {len(row.cells)} cells but the header has {width}: name every column, "
+            "quote a cell that holds the delimiter, or give another with --delimiter"
         )
         raise InputError(cause, path, row.line)
     return Row(row.line, (row.cells + ("",) * width)[:width])
