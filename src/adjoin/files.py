@@ -11,9 +11,11 @@ from typing import BinaryIO
 
 from adjoin.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` once the block ends without an error."""
     if is_stream(path):
         with open(path, "wb") as stream:
@@ -29,7 +31,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         os.replace(draft, target)
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: FilePath) -> None:
     """Refuse now, rather than after long work, a path that could not be written."""
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise InputError("cannot write here: it is read-only", path)
@@ -44,13 +46,13 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write here: {cause}", path) from None
 
 
-def is_stream(path: str | os.PathLike[str]) -> bool:
+def is_stream(path: FilePath) -> bool:
     """Whether this is a device or a pipe, which cannot be renamed over and has nothing to lose."""
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
 
 @contextmanager
-def _draft(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
+def _draft(path: FilePath) -> Iterator[tuple[Path, Path]]:
     """A name for a draft, and the file beside it that `path` leads to. Errors name `path`."""
     if os.path.isdir(path) or not os.path.basename(path):
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))

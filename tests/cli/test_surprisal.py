@@ -142,6 +142,18 @@ def test_a_table_of_words_comes_back_row_for_row(tmp_path, model):
     assert found == [do, go, None, pytest.approx(do_again + go_again), she]
 
 
+def test_decimal_commas_become_points_with_a_notice(model):
+    table = "word;rt\ngo;312,5\ngo;1.405,25\ngo;1\xa0405,5\n"
+    result = run("surprisal", "-g", model, "--word-column", "word", stdin=table)
+    assert column(result, "rt", float) == [312.5, 1405.25, 1405.5]
+    assert result.err.count("decimal commas") == result.err.count("312,5 becomes 312.5") == 1
+
+
+def test_sentence_marks_get_no_rows_of_their_own(model):
+    marked = run("surprisal", "-g", model, "--by-word", stdin="<s> Do go. </s>")
+    assert marked.out == run("surprisal", "-g", model, "--by-word", stdin="Do go.").out
+
+
 def test_a_column_of_sentence_ids_overrules_punctuation(model):
     command = ["surprisal", "-g", model, "--word-column", "w", "--sentence-id", "s"]
     assert column(run(*command, stdin="s\tw\n1\tgo.\n1\tDo\n2\tgo\n"), "token_id", int) == [1, 2, 1]

@@ -165,3 +165,12 @@ def test_fitting_goes_on_past_a_sentence_that_is_too_long(tmp_path):
 def test_bad_weights_are_refused(members, weights):
     with pytest.raises(InputError, match="weights"):
         Mixture(members[:2], weights)
+
+
+def test_a_member_must_be_a_model(members):
+    with pytest.raises(InputError, match="not a Grammar"):
+        Mixture([members[0].grammar, members[1]])
+
+
+def test_a_mixture_knows_the_end_of_a_sentence_as_its_members_do(members):
+    assert all(model.knows("</s>") for model in [*members, Mixture(members)])

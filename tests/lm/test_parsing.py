@@ -16,8 +16,6 @@ from adjoin import TagModel, Word
 from adjoin.formats.ptag import parse_ptag
 from adjoin.grammar.trees import descendants, words_of
 
-GARDEN_PATH = ["the", "horse", "raced", "past", "the", "barn", "fell"]
-
 
 def expanded(grammar, choice):
     """The paper's φ: choices of choices written out, by following them until nothing is left."""
@@ -171,24 +169,8 @@ def test_a_tree_that_is_only_an_anchor_is_ranked_by_its_posterior(likely):
 def test_states_that_change_nothing_leave_the_parses_as_they_were(states):
     plain = adjoin.load(CASES / "english.ptag")
     refined = TagModel(with_states(plain.grammar, states, random.Random(0)))
-    words = [
-        "``",
-        *[
-            "the",
-            "old",
-            "saw",
-            "the",
-            "horse",
-            "raced",
-            "past",
-            "the",
-            "barn",
-            "past",
-            "the",
-            "barn",
-        ],
-        "''",
-    ]
+    text = "`` the old saw the horse raced past the barn past the barn ''"
+    words = text.split()
     expected = {parse.derivation: parse.logprob for parse in plain.parses(words)}
     parses = list(refined.parses(words))
     assert len(parses) == len(expected) > 3

@@ -110,3 +110,12 @@ def test_the_result_does_not_depend_on_the_number_of_workers(english):
     text, start = samples(english.grammar, 100), flattened(english.grammar)
     one, two = (fit(start, text, iterations=2, jobs=jobs).grammar for jobs in (1, 2))
     assert one == two
+
+
+def test_what_cannot_be_fitted_is_refused_before_any_work(english, tmp_path):
+    with pytest.raises(adjoin.InputError, match="takes a TagModel"):
+        fit(english.grammar, [["the"]])
+    with pytest.raises(adjoin.InputError, match="the text has no sentences"):
+        fit(english, [])
+    with pytest.raises(adjoin.InputError, match="cannot write here"):
+        fit(english, [], checkpoint=tmp_path / "absent" / "checkpoint")

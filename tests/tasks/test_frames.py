@@ -55,3 +55,27 @@ def test_arguments_that_make_no_sense_are_refused(model):
         surprisal(LINES, model, by="letter")
     with pytest.raises(InputError, match="only if the text is a data frame"):
         surprisal(LINES, model, word_column="word")
+
+
+@pytest.mark.parametrize(
+    ("function", "text", "settings", "message"),
+    [
+        (perplexity, pandas.DataFrame({"sentence": LINES}), {}, "give the column"),
+        (surprisal, pandas.DataFrame({"sentence": [["the", "horse"]]}), {}, "must be strings"),
+        (surprisal, pandas.Series(["the horse fell", None]), {}, "line 2: expected a string"),
+        (perplexity, [["the", "horse"]], {"running_text": True}, "made of strings"),
+    ],
+)
+def test_what_is_not_text_is_not_scored_as_text(model, function, text, settings, message):
+    with pytest.raises(InputError, match=message):
+        function(text, model, **settings)
+
+
+def test_a_path_in_place_of_a_model_is_refused():
+    with pytest.raises(InputError, match=r"not a str: use adjoin\.load"):
+        perplexity(LINES, str(ENGLISH))
+
+
+def test_a_string_is_read_as_a_file_would_be(model):
+    text = "\ufeffthe horse\ffell\r\n" + LINES[1]
+    assert perplexity(text, model) == perplexity(LINES, model)

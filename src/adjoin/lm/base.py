@@ -39,7 +39,7 @@ class LanguageModel(ABC):
 
     @abstractmethod
     def knows(self, word: str) -> bool:
-        """Whether the word is in the vocabulary, rather than scored as an unknown word or not."""
+        """Whether the word is `</s>` or in the vocabulary, and not merely in a class of it."""
 
     @property
     @abstractmethod
@@ -68,3 +68,11 @@ class LanguageModel(ABC):
         for word in word_list(words):
             state = state.advance(word)
         return state
+
+
+def as_model(given: object) -> LanguageModel:
+    """The argument, which must be a model. A path or a grammar is an easy slip."""
+    if not isinstance(given, LanguageModel):
+        kind = type(given).__name__
+        raise InputError(f"expected a model, not a {kind}: use adjoin.load or adjoin.TagModel")
+    return given

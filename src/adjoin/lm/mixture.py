@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from adjoin.errors import ConvergenceError, InputError, LimitError, warn
 from adjoin.grammar.grammar import END
-from adjoin.lm.base import LanguageModel, State
+from adjoin.lm.base import LanguageModel, State, as_model, word_list
 from adjoin.lm.ngram import NgramModel
 
 UNSEEN_WORDS = 1000
@@ -37,7 +37,7 @@ class Mixture(LanguageModel):
     def __init__(
         self, members: Iterable[LanguageModel], weights: Iterable[float] | None = None
     ) -> None:
-        self.members = tuple(members)
+        self.members = tuple(map(as_model, members))
         if weights is None:
             weights = [1 if isinstance(member, NgramModel) else 2 for member in self.members]
         self.weights = _scaled(weights, len(self.members))
@@ -58,7 +58,7 @@ class Mixture(LanguageModel):
         return self._vocabulary - self._words
 
     def knows(self, word: str) -> bool:
-        return self.terminal(word) in self._words
+        return word == END or self.terminal(word) in self._words
 
     def terminal(self, word: str) -> str:
         if word in self._vocabulary or word == END:
@@ -161,10 +161,8 @@ class MixtureState(State):
 
 def member_logprobs(mixture: Mixture, words: Sequence[str]) -> NDArray[np.float64]:
     """log Pr(token | prefix) by token and member, with NaN once the member has dropped out."""
-    if isinstance(words, str):
-        raise InputError("expected each sentence as a list of words, not as one string")
     state, rows = mixture.start(), []
-    for word in [*words, END]:
+    for word in [*word_list(words), END]:
         try:
             states, logprobs = state._advance_members(word)
         except LimitError as error:

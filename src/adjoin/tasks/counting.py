@@ -17,11 +17,14 @@ from adjoin.lm.base import word_list
 from adjoin.tasks.parallel import ordered_map
 from adjoin.tasks.parsing import warn_no_parse
 from adjoin.tasks.text import Sentence
-from adjoin.tasks.tokeniser import Token
+from adjoin.tasks.tokeniser import as_typed
 from adjoin.training.inside_outside import Estimator
 
 Progress = Callable[[int, int, str], None]
 """Is told how many sentences are done, of how many, and in which reading."""
+
+Sentences = Iterable[Iterable[str] | Sentence]
+"""Lists of words, or sentences that know where in a file they stand."""
 
 _CHUNK = 16
 """Sentences are counted in fixed groups, so that sums round alike with any number of workers."""
@@ -40,7 +43,7 @@ class Corpus:
 
     def __init__(
         self,
-        sentences: Iterable[Iterable[str] | Sentence],
+        sentences: Sentences,
         name: str,
         jobs: int | None,
         scheduler: str | None,
@@ -74,15 +77,15 @@ class Corpus:
             if self._progress:
                 self._progress(min(done * _CHUNK, self._size), self._size, about)
         if first and not tokens:
-            raise InputError(f"no sentence of the {self._name} has a parse")
+            fault = "no sentence of the {} has a parse" if self._size else "the {} has no sentences"
+            raise InputError(fault.format(self._name))
         return Reading(logprob, tokens, counts)
 
     def _chunks(self) -> Iterator[list[Sentence]]:
         self._file.seek(0)
         while records := [json.loads(line) for line in islice(self._file, _CHUNK)]:
             yield [
-                Sentence(words, tuple(Token(w, w, n) for n, w in enumerate(words)), path, line)
-                for words, path, line in records
+                Sentence(words, tuple(as_typed(words)), path, line) for words, path, line in records
             ]
 
 

@@ -3,22 +3,20 @@
 import hashlib
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from adjoin.analysis import repair as repairing
 from adjoin.analysis.consistency import check
 from adjoin.errors import InputError, warn
+from adjoin.files import FilePath, check_writable
 from adjoin.formats.stored import read_model, write_model
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import Grammar
 from adjoin.lm.model import TagModel, with_grammar
-from adjoin.tasks.counting import Corpus, Progress
-from adjoin.tasks.text import Sentence
+from adjoin.tasks.counting import Corpus, Progress, Sentences
 from adjoin.training.inside_outside import Estimator, reestimate
 
 TRAINED_SMOOTHING = 30.0
@@ -52,14 +50,21 @@ class _Standing(NamedTuple):
     held_logprob: float | None = None
     held_tokens: int = 0
 
+    def after(self, logprob: float, tokens: int, held_logprob: float | None) -> Self:
+        """One round further on."""
+        converged = self.logprob is not None and abs(logprob - self.logprob) < _CONVERGED * tokens
+        return self._replace(
+            done=self.done + 1, logprob=logprob, converged=converged, held_logprob=held_logprob
+        )
+
 
 def fit(
     model: TagModel,
-    sentences: Iterable[Iterable[str] | Sentence],
+    sentences: Sentences,
     *,
     iterations: int = 20,
     smoothing: float | None = None,
-    held_out: Iterable[Iterable[str] | Sentence] | None = None,
+    held_out: Sentences | None = None,
     repair: bool = False,
     checkpoint: FilePath | None = None,
     jobs: int | None = None,
@@ -74,20 +79,23 @@ def fit(
     text gets no likelier. With `repair`, an inconsistent grammar is made consistent. A run that is
     killed goes on from its `checkpoint` file. Sentences with no parse are reported and skipped.
     """
+    if not isinstance(model, TagModel):
+        raise InputError("fit takes a TagModel, as adjoin.load gives for a grammar")
     if smoothing is None:
         smoothing = TRAINED_SMOOTHING if model.unknown else 0.0
     if not 0 <= smoothing < math.inf or iterations < 0:
-        raise InputError("neither the smoothing nor the number of iterations can be negative")
+        raise InputError("the smoothing and the iterations must be finite, and not negative")
+    if checkpoint is not None:
+        check_writable(checkpoint)
     prior, _ = _checked(model.grammar, repair, "the starting grammar")
 
     with ExitStack() as stack:
-        corpus = partial(Corpus, jobs=jobs, scheduler=scheduler, progress=progress)
-        text = stack.enter_context(closing(corpus(sentences, "text")))
-        held = (
-            None
-            if held_out is None
-            else stack.enter_context(closing(corpus(held_out, "held-out text")))
-        )
+
+        def put_by(given: Sentences, name: str) -> Corpus:
+            return stack.enter_context(closing(Corpus(given, name, jobs, scheduler, progress)))
+
+        text = put_by(sentences, "text")
+        held = None if held_out is None else put_by(held_out, "held-out text")
         job = _digest(prior, [text.digest, held and held.digest, smoothing, repair])
         grammar, standing = _resume(checkpoint, job) or (prior, _Standing(job))
         estimator = Estimator(with_grammar(model, grammar))
@@ -95,33 +103,26 @@ def fit(
             logprob, tokens, _ = held.read(estimator, "Scoring", counting=False)
             standing = standing._replace(held_logprob=logprob, held_tokens=tokens)
 
-        while standing.done < iterations and not standing.converged:
+        kept = True
+        while kept and standing.done < iterations and not standing.converged:
             number = standing.done + 1
             logprob, tokens, counts = text.read(estimator, f"Iteration {number}", counting=True)
             fitted = reestimate(grammar, estimator.named(counts), prior, smoothing)
             fitted, consistent = _checked(fitted, repair, f"the grammar of iteration {number}")
             estimator = Estimator(with_grammar(model, fitted))
-            held_logprob = _held_logprob(held, estimator, standing) if held else None
-            kept = held_logprob is None or held_logprob > (standing.held_logprob or 0.0)
+            held_logprob = held_perplexity = None
+            if held and standing.held_logprob is not None:
+                held_logprob = _held_logprob(held, estimator, standing)
+                held_perplexity = math.exp(-held_logprob / standing.held_tokens)
+                kept = held_logprob > standing.held_logprob
             if kept:
-                gain = math.inf if standing.logprob is None else abs(logprob - standing.logprob)
-                converged, grammar = gain < _CONVERGED * tokens, fitted
-                standing = _Standing(
-                    job, number, logprob, converged, held_logprob, standing.held_tokens
-                )
+                grammar, standing = fitted, standing.after(logprob, tokens, held_logprob)
                 if checkpoint is not None:
-                    write_model(
-                        TagModel(grammar, model.unknown, about={"checkpoint": standing}), checkpoint
-                    )
+                    saved = TagModel(grammar, model.unknown, about={"checkpoint": standing})
+                    write_model(saved, checkpoint)
             if on_iteration:
-                after = (
-                    None if held_logprob is None else math.exp(-held_logprob / standing.held_tokens)
-                )
-                on_iteration(
-                    Iteration(number, math.exp(-logprob / tokens), after, consistent, kept)
-                )
-            if not kept:
-                break
+                perplexity = math.exp(-logprob / tokens)
+                on_iteration(Iteration(number, perplexity, held_perplexity, consistent, kept))
 
     if iterations and not standing.done:
         warn("fitting made the held-out text less likely, so nothing changed: try more smoothing")

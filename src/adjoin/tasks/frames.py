@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from adjoin.errors import InputError
 from adjoin.extras import require
+from adjoin.files import FilePath
 from adjoin.formats.registry import load
 from adjoin.formats.table import Row, Table
-from adjoin.lm.base import LanguageModel
+from adjoin.lm.base import LanguageModel, as_model
 from adjoin.tasks.scoring import Perplexity, choose_measures, perplexity_of, score_sentences
 from adjoin.tasks.studies import Layout, Passage, TableShape, tabulate
 from adjoin.tasks.text import Sentence, SentenceReader
@@ -18,7 +20,7 @@ from adjoin.tasks.text import Sentence, SentenceReader
 if TYPE_CHECKING:
     import pandas
 
-Text = str | os.PathLike[str] | Iterable[str] | Iterable[Sequence[str]]
+Text = FilePath | Iterable[str] | Iterable[Sequence[str]]
 
 
 def surprisal(
@@ -48,12 +50,14 @@ def surprisal(
 
     if by not in ("token", "word", "sentence"):
         raise InputError(f"by must be 'token', 'word' or 'sentence', not {by!r}")
-    model = model or load()
+    model = load() if model is None else as_model(model)
     shape = TableShape(text_column, word_column, _names(group), _names(sentence_id))
     passages: Iterable[Passage]
     if isinstance(text, pandas.DataFrame):
         table = _as_table(text)
         shape = shape.settled(table)
+        if any(map(pandas.api.types.is_list_like, text.iloc[:, shape.column(table)])):
+            raise InputError("the cells that hold the text must be strings: join lists of tokens")
         reader = SentenceReader(model, tokenized=tokenized)
         passages = shape.passages(reader, table, running=running_text)
     elif any(shape):
@@ -83,7 +87,7 @@ def perplexity(
     scheduler: str | None = None,
 ) -> Perplexity:
     """How well a model predicts a text, which is given as to `surprisal`."""
-    model = model or load()
+    model = load() if model is None else as_model(model)
     sentences = _sentences(text, model, tokenized, running_text)
     return perplexity_of(score_sentences(model, sentences, jobs=jobs, scheduler=scheduler))
 
@@ -95,15 +99,34 @@ def _sentences(
     if isinstance(text, os.PathLike):
         yield from reader.from_file(text, running=running)
     elif isinstance(text, str):
-        yield from reader.from_lines(text.splitlines(), running=running)
+        # As in a file: no byte-order mark, and no line end at a form feed, as `splitlines` has.
+        lines = io.StringIO(text.removeprefix("\ufeff"), newline=None)
+        yield from reader.from_lines(lines, running=running)
+    elif hasattr(text, "columns"):  # which would be read as the list of its column names
+        raise InputError("give the column of the data frame that holds the sentences")
     elif running:
-        yield from reader.from_lines(text, running=True)  # type: ignore[arg-type]
+        yield from reader.from_lines(map(_running_line, text), running=True)
     else:
         for line, given in enumerate(text, 1):
-            if isinstance(given, str) and given.strip():
-                yield reader.sentence(given.split(), None, line)
-            elif not isinstance(given, str) and len(given):
-                yield as_given.sentence(given, None, line)
+            if isinstance(given, str):
+                sentence = reader.sentence(given.split(), None, line)
+            else:
+                sentence = as_given.sentence(_tokens(given, line), None, line)
+            if sentence.spaced:
+                yield sentence
+
+
+def _running_line(given: object) -> str:
+    if not isinstance(given, str):
+        raise InputError(f"running text is made of strings, not of {given!r:.40}")
+    return given
+
+
+def _tokens(given: object, line: int) -> list[str]:
+    tokens: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(token, str) for token in tokens):
+        raise InputError(f"expected a string or a list of tokens, not {given!r:.40}", None, line)
+    return tokens
 
 
 def _as_table(frame: pandas.DataFrame) -> Table:

@@ -1,14 +1,13 @@
 """Surprisal along each sentence, as a chart."""
 
 import math
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from adjoin.errors import InputError, warn
 from adjoin.extras import require
-from adjoin.files import check_writable, replacing
+from adjoin.files import FilePath, check_writable, replacing
 from adjoin.printable import printable
 
 MAX_SENTENCES = 20
@@ -23,7 +22,7 @@ _BAR, _IMPOSSIBLE = "#3b78b8", "#c0392b"
 Bars = Sequence[tuple[str, float]]
 
 
-def check_plot_path(path: str | os.PathLike[str]) -> None:
+def check_plot_path(path: FilePath) -> None:
     """Fail now if a chart could not be written there, rather than after the scoring."""
     if Path(path).suffix.lower()[1:] not in _FORMATS:
         raise InputError("the name of a plot must end in .png, .svg or .pdf", path)
@@ -31,7 +30,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
     require("matplotlib", "plotting")
 
 
-def plot_surprisal(sentences: Sequence[Bars], path: str | os.PathLike[str]) -> None:
+def plot_surprisal(sentences: Sequence[Bars], path: FilePath) -> None:
     """Draw a bar for each (token, bits), all on one scale. The file's suffix gives its format."""
     check_plot_path(path)
     rows = [

@@ -9,10 +9,11 @@ from itertools import groupby, tee
 from typing import Any, Literal, NamedTuple
 
 from adjoin.errors import InputError, warn
+from adjoin.files import FilePath
 from adjoin.formats.table import Row, Table, read_table
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel
+from adjoin.lm.ngram import BEGIN
 from adjoin.tasks.scoring import Score, combined, score_sentences
 from adjoin.tasks.text import Sentence, SentenceReader, ends_sentence, split_sentences
 
@@ -22,7 +23,7 @@ _DECIMALS = 12
 _TEXT_NAMES = ("sentence", "text", "stimulus")
 _WORD_NAMES = ("word", "token")
 _ITEM_NAMES = ("item", "item_id", "story", "trial", "sentence", "sentence_id", "sent_id")
-_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+(?:[eE][-+]?\d+)?\s*")
+_DECIMAL_COMMA = re.compile(r"\s*[-+]?(?:\d+|\d{1,3}(?:[.\s]\d{3})+),\d+(?:[eE][-+]?\d+)?\s*")
 
 
 class Passage(NamedTuple):
@@ -69,12 +70,15 @@ class TableShape(NamedTuple):
             raise InputError("a table with a word a row comes back row by row, not by sentence")
         return "row" if self.word_column else by
 
+    def column(self, table: Table) -> int:
+        """The position of the column that holds the text."""
+        return table.column(self.text_column or self.word_column or "")
+
     def passages(self, reader: SentenceReader, table: Table, *, running: bool) -> Iterator[Passage]:
         """The table's sentences. With `running`, a cell of the text column can hold several."""
-        column = table.column(self.text_column or self.word_column or "")
-        rows = table.rows
+        column, rows = self.column(table), table.rows
         if table.decimal_comma and table.delimiter != ",":
-            rows = _with_decimal_points(rows, column)
+            rows = _with_decimal_points(table, column)
         if self.text_column:
             return _stimuli(reader, rows, column, table.path, running)
         if not self.group and not self.sentence_id:
@@ -102,13 +106,18 @@ def _mention_items(table: Table) -> None:
             return
 
 
-def _with_decimal_points(rows: Iterable[Row], text_column: int) -> Iterator[Row]:
+def _with_decimal_points(table: Table, text_column: int) -> Iterator[Row]:
     """Our numbers have points, and no program reads a table that has both kinds."""
-    for line, cells in rows:
-        pointed = (
-            cell.replace(",", ".") if n != text_column and _DECIMAL_COMMA.fullmatch(cell) else cell
-            for n, cell in enumerate(cells)
-        )
+    said = False
+    for line, cells in table.rows:
+        pointed = list(cells)
+        for n, cell in enumerate(cells):
+            if n != text_column and _DECIMAL_COMMA.fullmatch(cell):
+                pointed[n] = re.sub(r"[.\s]", "", cell).replace(",", ".")
+                if not said:  # since the comma of 1,405 may have marked thousands
+                    change = f"{cell.strip()} becomes {pointed[n]}"
+                    warn(f"{table.path}:{line}: decimal commas are written as points: {change}")
+                    said = True
         yield Row(line, tuple(pointed))
 
 
@@ -192,7 +201,8 @@ class Layout:
     def pieces(self, sentence: Sentence, scores: Sequence[Score]) -> list[tuple[str, list[Score]]]:
         """The tokens or else the white-space words, as typed, each with its scores."""
         if self.unit in ("word", "row"):
-            found = list(zip(sentence.spaced, _by_word(sentence, scores), strict=True))
+            words = zip(sentence.spaced, _by_word(sentence, scores), strict=True)
+            found = [(text, own) for text, own in words if own or text not in (BEGIN, END)]
         else:
             found = [(t.text, [score]) for t, score in zip(sentence.tokens, scores, strict=False)]
         return [*found, (END, [scores[-1]])] if self.end and self.unit != "row" else found

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from adjoin.errors import InputError, warn
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
-from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.text import name_of, read_lines
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel
 from adjoin.lm.ngram import BEGIN
-from adjoin.tasks.tokeniser import TITLES, Token, Tokeniser, is_abbreviation
+from adjoin.tasks.tokeniser import TITLES, Token, Tokeniser, as_typed, is_abbreviation
 
 _CLOSERS = "\"'”’»)]}"
 _OPENERS = "\"'`“‘„«([{—–-"
@@ -43,7 +44,7 @@ class SentenceReader:
     """Makes sentences for one model. With `tokenized`, text is split at white space only."""
 
     def __init__(self, model: LanguageModel, *, tokenized: bool = False) -> None:
-        self._tokenise = _as_typed if tokenized else Tokeniser(model)
+        self._tokenise = as_typed if tokenized else Tokeniser(model)
 
     def sentence(
         self, spaced: Sequence[str], path: str | None = None, line: int | None = None
@@ -142,7 +143,3 @@ _SENTENCE_OPENERS = frozenset(
     "a an the this that these those there it he she they we you i "  # noqa: SIM905
     "but and however in on if when".split()
 )
-
-
-def _as_typed(spaced: Sequence[str]) -> Iterator[Token]:
-    return (Token(text, text, source) for source, text in enumerate(spaced))

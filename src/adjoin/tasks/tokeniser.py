@@ -78,6 +78,11 @@ def is_abbreviation(text: str) -> bool:
     return text[:-1].lower() in _ABBREVIATIONS or bool(_INITIALS.fullmatch(text))
 
 
+def as_typed(spaced: Sequence[str]) -> Iterator[Token]:
+    """The tokens of text that is split at white space only."""
+    return (Token(text, text, source) for source, text in enumerate(spaced))
+
+
 class Tokeniser:
     """Tokenises for one model. A mixture reads text as its first member does."""
 
