@@ -10,9 +10,9 @@ from reference import prefix_probability
 from support import CASES, DATA, needs_data
 
 from adjoin.analysis.consistency import check
-from adjoin.errors import ConvergenceError, LimitError
+from adjoin.errors import ConvergenceError, InputError, LimitError
 from adjoin.formats.ptag import parse_ptag
-from adjoin.formats.registry import read_grammar
+from adjoin.formats.registry import load, read_grammar
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, addressed
 
@@ -179,6 +179,11 @@ def test_choices_that_only_list_each_other_lose_probability_at_any_radius():
 def test_a_way_out_of_a_cycle_of_choices_that_rounding_hides_is_an_error():
     with pytest.raises(ConvergenceError, match="rounds to 1"):
         str(written('start -> start [1] | a [1e-20]\na = (S "a")'))
+
+
+def test_a_model_in_place_of_its_grammar_is_refused():
+    with pytest.raises(InputError, match=r"`\.grammar`, not TagModel"):
+        check(load(CASES / "counting.ptag"))
 
 
 def test_useless_trees_are_named():

@@ -73,3 +73,11 @@ def test_the_first_of_two_spellings_of_an_accent_is_kept(tmp_path):
     with pytest.warns(AdjoinWarning, match="repeated n-gram, such as 'café'"):
         model = read_arpa(tmp_path / "m")
     assert math.exp(model.sentence_logprob(["café"] * 2)) == pytest.approx(0.75 / 4, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_word_that_took_in_a_byte_order_mark_stays_apart_from_the_real_one(tmp_path):
+    text = TEXT.replace("1=3", "1=5").replace("-99", "-9\t\ufeffcafé\n-9\t\ufeff\n-99")
+    (tmp_path / "m").write_text(text, "utf-8-sig")
+    logprob = read_arpa(tmp_path / "m").sentence_logprob(["café"] * 2)
+    assert math.exp(logprob) == pytest.approx(0.75 / 4, rel=1e-5)

@@ -27,6 +27,10 @@ def test_a_json_line_holds_a_hypothesis_or_a_whole_list(tmp_path):
     assert read(tmp_path, f"{flat}\n{last}") == read(tmp_path, f"{nested}\n{last}") == EXPECTED
 
 
+def test_an_accent_written_as_an_escape_is_composed_like_any_other(tmp_path):
+    assert read(tmp_path, r'{"id": "u", "text": "cafe\u0301"}') == [[("u", 1, "caf\xe9", None)]]
+
+
 @pytest.mark.parametrize(
     ("text", "costs", "message"),
     [

@@ -1,4 +1,5 @@
 import gzip
+import io
 import math
 import subprocess
 import sys
@@ -6,10 +7,11 @@ import sys
 import pytest
 from format_samples import ALTO, CONLLU, PCFG, PTAG, TABLE, TREEBANK, accepts, write_files
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.conllu import read_conllu
 from adjoin.formats.registry import load, read_grammar, read_trees, save
 from adjoin.formats.treebank import read_treebank
+from adjoin.lm.model import TagModel
 
 ARPA = "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.30103\ta\n-0.30103\t</s>\n\n\\end\\\n"
 
@@ -50,6 +52,16 @@ def test_what_is_no_grammar_is_named(saved, text, message):
         load(saved(text))
 
 
+def test_a_tree_may_have_a_prime_in_its_name(saved):
+    assert accepts(load(saved("start -> t'\nt' = (S \"a\")")), "a")
+
+
+def test_an_ngram_model_in_a_pipe_is_refused_for_the_pipe(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(ARPA.encode())))
+    with pytest.raises(InputError, match="cannot come from a pipe"):
+        load("-")
+
+
 def test_a_broken_grammar_is_judged_by_its_name(saved):
     with pytest.raises(InputError, match=r"g.ptag:1: .*`t`, which is not defined"):
         load(saved("start -> t\n", "g.ptag"))
@@ -60,6 +72,12 @@ def test_a_saved_model_has_the_same_grammar(saved, tmp_path, name):
     model = load(saved(PTAG))
     save(model, tmp_path / name)
     assert load(tmp_path / name).grammar == read_grammar(tmp_path / name) == model.grammar
+
+
+def test_writing_a_trained_model_as_text_says_what_is_lost(saved, tmp_path):
+    model = TagModel(read_grammar(saved(PTAG)), about={"speech": True})
+    with pytest.warns(AdjoinWarning, match="g.ptag: kept only the grammar"):
+        save(model, tmp_path / "g.ptag")
 
 
 def test_an_ngram_model_cannot_be_saved(saved, tmp_path):

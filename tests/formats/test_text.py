@@ -131,6 +131,7 @@ def test_xml_is_read_in_the_code_page_that_it_declares(saved):
         (gzip.compress(b"words " * 999)[:-8] + bytes(8), "corrupted"),
         ("ab".encode("utf-16")[:-1], "not valid utf-16"),
         (b"PK\x03\x04" + bytes(30), "zip archive"),
+        (b"The dog barks.\0\nSo do I.\n", ":1: .*zero byte"),
         (b"%PDF-1.7\n", "PDF"),
         (b"\x89ADJOIN\n\x01\x00\x00\x00", "trained model"),
         (b"\x7fELF\x02\x01\x01" + bytes(40), "not text"),

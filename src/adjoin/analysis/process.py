@@ -13,7 +13,7 @@ from scipy.sparse import linalg
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
 from adjoin.analysis.graphs import Floats, Ints, Mask, component_levels, components, reachable
-from adjoin.errors import ConvergenceError
+from adjoin.errors import ConvergenceError, InputError
 from adjoin.grammar.grammar import NIL, START, Grammar
 from adjoin.grammar.trees import (
     Address,
@@ -74,6 +74,9 @@ class Process:
     @staticmethod
     def of(grammar: Grammar) -> Process:
         """The process of a grammar."""
+        if not isinstance(grammar, Grammar):
+            given = type(grammar).__name__
+            raise InputError(f"expected a Grammar, such as a model's `.grammar`, not {given}")
         names = [*grammar.choices, *grammar.trees]
         number = {name: n for n, name in enumerate(names)} | {NIL: _NOTHING}
         listed = grammar.choices.values()

@@ -22,7 +22,9 @@ _ROUNDING = 0.01
 
 def read_arpa(path: FilePath, encoding: str | None = None) -> NgramModel:
     """The model in an ARPA file, plain or gzipped."""
-    reader = _Reader(read_lines(path, encoding, expect=[Kind.ARPA]), name_of(path))
+    # Toolkits take a corpus's byte-order mark for part of a word, which then is a word of its own.
+    lines = read_lines(path, encoding, expect=[Kind.ARPA], keep_inner_marks=True)
+    reader = _Reader(lines, name_of(path))
     counts = reader.counts()
     tables = [reader.section(order, count) for order, count in enumerate(counts, 1)]
     reader.expect("\\end\\")

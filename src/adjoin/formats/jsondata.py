@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from types import UnionType
 from typing import Any, get_args
 
@@ -38,6 +39,9 @@ def field(data: Any, key: str, kind: type | UnionType, owner: str, default: Any 
     if isinstance(value, bool) or not isinstance(value, kind):
         wanted = _NAMES.get((get_args(kind) or (kind,))[0], "a number")
         raise InputError(f"in {owner}, {key!r} must be {wanted}")
-    if isinstance(value, str) and _SURROGATE.search(value):
+    if not isinstance(value, str):
+        return value
+    if _SURROGATE.search(value):
         raise InputError(f"in {owner}, {key!r} holds an escape that is not a character")
-    return value
+    # The decoder cannot compose an accent that is written as an escape.
+    return unicodedata.normalize("NFC", value)

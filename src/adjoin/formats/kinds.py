@@ -8,7 +8,7 @@ from enum import Enum
 
 
 class Kind(Enum):
-    """A kind of text file, as messages name it."""
+    """A kind of file, as messages name it."""
 
     SENTENCES = "plain text"
     TABLE = "a CSV or TSV table"
@@ -23,6 +23,7 @@ class Kind(Enum):
     XML = "an XML document"
     ARPA = "an ARPA n-gram model"
     JSON = "JSON"
+    STORED = "a trained model"
 
 
 GRAMMARS = (Kind.PTAG, Kind.PCFG, Kind.ALTO, Kind.XML)

@@ -13,6 +13,8 @@ from adjoin.formats.kinds import Kind
 from adjoin.formats.text import FilePath, name_of, read_lines
 
 _KEY = re.compile(r"(.+)-(\d{1,9})")
+_UNRANKED = -1
+"""The rank of a hypothesis that has only its place in the file, until `_ranked` numbers it."""
 
 Lines = Iterator[tuple[int, str]]
 
@@ -64,7 +66,7 @@ def read_transcripts(path: FilePath, encoding: str | None = None) -> dict[str, s
 def _ranked(hypotheses: list[Hypothesis], path: str) -> list[Hypothesis]:
     ranked: dict[int, Hypothesis] = {}
     for position, hypothesis in enumerate(hypotheses, 1):
-        rank = position if hypothesis.rank < 0 else hypothesis.rank
+        rank = position if hypothesis.rank == _UNRANKED else hypothesis.rank
         if rank in ranked:
             cause = f"{hypothesis.utterance!r} has two hypotheses numbered {rank}"
             raise InputError(cause, path, hypothesis.line)
@@ -103,9 +105,9 @@ def _cost(text: str, path: str, line: int) -> float:
 
 
 def _from_json(lines: Lines, path: str) -> Iterator[Hypothesis]:
-    """Each line is a hypothesis, or an utterance with its list. `_ranked` numbers them."""
+    """Each line is a hypothesis, or an utterance with its list."""
     for number, line in lines:
-        if line in ("{", "[") or line.startswith("["):
+        if line == "{" or line.startswith("["):
             raise InputError("expected JSON Lines: one whole object on each line", path, number)
         data = parse_json(line, path, number)
         try:
@@ -117,7 +119,7 @@ def _from_json(lines: Lines, path: str) -> Iterator[Hypothesis]:
             raise InputError(error.cause, path, number) from None
         # A recogniser that heard nothing has still said something about the utterance.
         for text, acoustic in found or [("", 0.0)]:
-            yield Hypothesis(str(utterance), -1, " ".join(text.split()), acoustic, number)
+            yield Hypothesis(str(utterance), _UNRANKED, " ".join(text.split()), acoustic, number)
 
 
 def _acoustic(data: dict[str, Any]) -> float | None:

@@ -32,7 +32,7 @@ ENGLISH = Path(__file__).resolve().parents[1] / "data" / "english.adjoin"
 
 _HEAD_LINES = 100
 _SUFFIXES = {".ptag": Kind.PTAG, ".tag": Kind.ALTO, ".xml": Kind.XML}
-_DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s'"=#]++[^\S\n]*+=\s*+\(""", re.MULTILINE)
+_DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s"=#]++[^\S\n]*+=\s*+\(""", re.MULTILINE)
 
 
 def load(
@@ -71,7 +71,7 @@ def read_grammar(
     """
     path = _main_part(path, encoding)
     if os.path.isfile(path) and _is_stored(path):
-        text, kind = "", None
+        text, kind = "", Kind.STORED
     elif os.path.isdir(path):
         text, kind = "", Kind.XTAG
     else:
@@ -83,7 +83,7 @@ def read_grammar(
     if start is not None and kind not in (Kind.ALTO, Kind.XML, Kind.XTAG):
         raise InputError("this grammar says by itself where sentences start", name)
 
-    if kind is None:
+    if kind is Kind.STORED:
         from adjoin.formats.stored import read_model
 
         return _grammar_of(read_model(path), name)
@@ -113,6 +113,7 @@ def read_trees(
     from adjoin.formats.treebank import parse_treebank
 
     lines = read_lines(path, encoding, expect=[Kind.TREEBANK, Kind.CONLLU])
+    # The first line that is no comment decides: in CoNLL-U it begins with a word's number.
     skipped, first = 0, ""
     for first in lines:
         if first.lstrip()[:1] not in ("", "#"):
@@ -126,17 +127,18 @@ def read_trees(
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a grammar or its model: as text if `path` ends in `.ptag`, else as a stored model."""
     if _suffix(path) == ".ptag":
-        write_ptag(model if isinstance(model, Grammar) else _grammar_of(model, path), path)
+        write_ptag(model, path)
         return
     from adjoin.formats.stored import write_model
 
     write_model(_model_of(model) if isinstance(model, Grammar) else _tag(model, path), path)
 
 
-def write_ptag(grammar: Grammar, path: FilePath) -> None:
+def write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a `.ptag` file, zipped if its name ends in `.gz`."""
     from adjoin.formats.ptag import format_ptag
 
+    grammar = model if isinstance(model, Grammar) else _grammar_of(model, path)
     data = format_ptag(grammar).encode()
     with replacing(path) as stream:
         is_zipped = os.fspath(path).lower().endswith(".gz")
@@ -167,8 +169,7 @@ def _tag(model: LanguageModel, path: FilePath) -> TagModel:
 def _grammar_of(model: LanguageModel, path: FilePath) -> Grammar:
     tag = _tag(model, path)
     if tag.about:
-        notice = ".ptag holds only the grammar of a trained model, not how it reads text or trees"
-        notify(notice, name_of(path))
+        notify("kept only the grammar of the trained model, not how it reads text or trees", path)
     return tag.grammar
 
 
@@ -178,6 +179,7 @@ def _suffix(path: FilePath) -> str:
 
 def _main_part(path: FilePath, encoding: str | None) -> FilePath:
     """For a grammar in several files, what its reader takes: XTAG's folder, or XMG's tree file."""
+    # XTAG's own tools open the release by its english.gram.
     folder = Path(path).parent if _suffix(path) == ".gram" and os.path.isfile(path) else Path(path)
     if not os.path.isdir(folder) or os.fspath(path) == "":
         return path

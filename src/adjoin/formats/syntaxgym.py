@@ -12,12 +12,19 @@ from adjoin.formats.text import FilePath, name_of, read_text
 METRICS = ("sum", "mean", "median", "range", "max", "min")
 
 NEGATION = "neg"
-# Each operator's precedence, whether it takes truth values, and whether it gives one.
+
+
+class _Operator(NamedTuple):
+    precedence: int
+    takes_truth: bool = False
+    gives_truth: bool = False
+
+
 _OPERATORS = {
-    NEGATION: (4, False, False),
-    **dict.fromkeys("+-", (3, False, False)),
-    **dict.fromkeys("<>=", (2, False, True)),
-    **dict.fromkeys("&|", (1, True, True)),
+    NEGATION: _Operator(4),
+    **dict.fromkeys("+-", _Operator(3)),
+    **dict.fromkeys("<>=", _Operator(2, gives_truth=True)),
+    **dict.fromkeys("&|", _Operator(1, takes_truth=True, gives_truth=True)),
 }
 _CLOSING = {"(": ")", "[": "]"}
 _TOKEN = re.compile(
@@ -66,7 +73,7 @@ def read_suite(path: FilePath, encoding: str | None = None) -> Suite:
         if metric not in METRICS:
             raise InputError(f"the metric is {metric!r}; choose one of {', '.join(METRICS)}")
         predictions = [
-            parse_formula(p if isinstance(p, str) else field(p, "formula", str, f"prediction {n}"))
+            _prediction(p, n)
             for n, p in enumerate(field(data, "predictions", list, "the suite"), 1)
         ]
         items = [_item(i, n) for n, i in enumerate(field(data, "items", list, "the suite"), 1)]
@@ -89,14 +96,14 @@ def parse_formula(text: str) -> Formula:
         return InputError(f"in the formula {text[:200]!r}: {cause}")
 
     def release(precedence: int) -> None:
-        while waiting and waiting[-1] in _OPERATORS and _OPERATORS[waiting[-1]][0] >= precedence:
+        """Apply the waiting operators that bind at least this tightly."""
+        while waiting and (top := _OPERATORS.get(waiting[-1])) and top.precedence >= precedence:
             operator = waiting.pop()
-            _, takes_truth, gives_truth = _OPERATORS[operator]
             count = 1 if operator == NEGATION else 2
-            if truths[-count:] != [takes_truth] * count:
+            if truths[-count:] != [top.takes_truth] * count:
                 sign = "-" if operator == NEGATION else operator
-                raise error(f"{sign} applies to {'comparisons' if takes_truth else 'numbers'}")
-            truths[-count:] = [gives_truth]
+                raise error(f"{sign} applies to {'comparisons' if top.takes_truth else 'numbers'}")
+            truths[-count:] = [top.gives_truth]
             output.append(operator)
 
     wants_operand = True
@@ -110,7 +117,7 @@ def parse_formula(text: str) -> Formula:
         elif wants_operand and token in ("(", "[", "-"):
             waiting.append(NEGATION if token == "-" else token)
         elif not wants_operand and token in _OPERATORS:
-            release(_OPERATORS[token][0])
+            release(_OPERATORS[token].precedence)
             waiting.append(token)
             wants_operand = True
         elif not wants_operand and token in _CLOSING.values():
@@ -128,6 +135,11 @@ def parse_formula(text: str) -> Formula:
     if truths != [True]:
         raise error("it compares nothing: it needs <, > or =")
     return tuple(output)
+
+
+def _prediction(data: Any, position: int) -> Formula:
+    data = {"formula": data} if isinstance(data, str) else data
+    return parse_formula(field(data, "formula", str, f"prediction {position}"))
 
 
 def _item(data: Any, position: int) -> Item:

@@ -45,6 +45,7 @@ _DECLARATION = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin|koi|gb|big5|euc|shift|mac)[-\w]*)""",
     re.IGNORECASE,
 )
+_LEADING_MARK = re.compile("^\ufeff+", re.MULTILINE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
@@ -65,26 +66,37 @@ def read_text(path: FilePath, encoding: str | None = None, *, expect: Sequence[K
 
 
 def read_lines(
-    path: FilePath, encoding: str | None = None, *, expect: Sequence[Kind] = ()
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    expect: Sequence[Kind] = (),
+    keep_inner_marks: bool = False,
 ) -> Iterator[str]:
     """Every line of a file, blank ones too, without its end, as soon as it arrives.
 
     The path `-` is standard input. A file that is clearly of none of the kinds in `expect` is
-    refused as such.
+    refused as such. With `keep_inner_marks`, byte-order marks go only from the start of a line.
     """
-    for block in _clean_blocks(path, encoding, expect):
+    for block in _clean_blocks(path, encoding, expect, keep_inner_marks):
         yield from block.removesuffix("\n").split("\n")
 
 
-def _check_kind(text: str, expect: Sequence[Kind], path: FilePath | None) -> None:
+def _check_kind(text: str, expect: Sequence[Kind], path: str) -> None:
     """Refuse text that is clearly of another kind than those expected."""
     found = recognise(text) if expect else None
-    if found is not None and found not in expect:
-        wanted = "a grammar or a trained model" if Kind.PTAG in expect else expect[0].value
-        raise InputError(f"this is {found.value}, not {wanted}", path)
+    if found is None or found in expect:
+        return
+    wanted = "a grammar or a trained model" if Kind.PTAG in expect else expect[0].value
+    if found is Kind.ARPA and Kind.PTAG in expect and not os.path.isfile(path):
+        raise InputError(
+            "an ARPA model cannot come from a pipe: give its file, zipped or not", path
+        )
+    raise InputError(f"this is {found.value}, not {wanted}", path)
 
 
-def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) -> Iterator[str]:
+def _clean_blocks(
+    path: FilePath, encoding: str | None, expect: Sequence[Kind], keep_inner_marks: bool = False
+) -> Iterator[str]:
     """Clean text in blocks of whole lines."""
     name = name_of(path)
     line, fenced = 1, False
@@ -93,7 +105,8 @@ def _clean_blocks(path: FilePath, encoding: str | None, expect: Sequence[Kind]) 
             cause = "this is not text: it holds a zero byte (if it is text, give --encoding)"
             raise InputError(cause, name, line + block.count("\n", 0, block.index("\0")))
         # Files joined with `cat` have marks in the middle, and DOS ends a file with Ctrl-Z.
-        block = unicodedata.normalize("NFC", block.replace("\ufeff", "").removesuffix("\x1a"))
+        block = _LEADING_MARK.sub("", block) if keep_inner_marks else block.replace("\ufeff", "")
+        block = unicodedata.normalize("NFC", block.removesuffix("\x1a"))
         # Text copied from a README may still be in its code fence.
         if fenced := fenced or (line == 1 and bool(_FENCE.match(block))):
             block = _FENCE.sub("", block)
@@ -180,7 +193,8 @@ def _declared_encoding(head: bytes) -> str | None:
 def _unmarked_utf16(head: bytes) -> str | None:
     """UTF-16 shows in the zero half of each space, digit and Latin letter."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) <= max(8 * min(even, odd), len(head) // 32):
+    # A zero or so in a short file is a stray byte.
+    if max(even, odd) <= max(8 * min(even, odd), len(head) // 32, 1):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
 
