@@ -7,7 +7,7 @@ from support import DATA, needs_data
 from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.registry import load, save
 from adjoin.formats.xtag import parse_trees
-from adjoin.grammar.trees import is_auxiliary
+from adjoin.grammar.trees import Foot, descendants
 from adjoin.tasks.text import SentenceReader
 
 
@@ -38,7 +38,7 @@ def test_pro_and_the_empty_string_are_silent(model):
 
 
 def test_a_tree_is_auxiliary_by_its_foot_whatever_its_name(model):
-    assert is_auxiliary(model.grammar.trees["alphaNEGvx"])
+    assert Foot("VP") in descendants(model.grammar.trees["alphaNEGvx"])
     assert accepts(model, "Kim n't not slept")
 
 

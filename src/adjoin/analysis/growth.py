@@ -13,9 +13,11 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from adjoin.analysis.graphs import Floats, Ints, components
+from adjoin.analysis.linear import radius_is_below_one
 from adjoin.analysis.process import Expansion, Process
 
 _CRITICAL_MARGIN = 1e-13
+"""How far from 1 an eigenvalue solver may put a radius that is exactly 1."""
 _LARGEST_DENSE = 300
 _DENSE_SQUARINGS = 20
 _SPARSE_SQUARINGS = 8
@@ -78,16 +80,12 @@ def _radius(backoff: sparse.csr_array, picks: sparse.csr_array, sites: sparse.cs
 def _bisect(backoff: sparse.csr_array, births: sparse.csr_array, high: float) -> float:
     """The Perron root where long cycles crowd the eigenvalues, but keep factorisation cheap.
 
-    The root is below r exactly if (I - backoff - births / r) y = 1 has a positive solution.
+    The root is below r exactly if that of backoff + births / r is below 1.
     """
-    size, low = backoff.shape[0], 0.0
+    low = 0.0
     while low < (middle := (low + high) / 2) < high:
-        matrix = (sparse.eye_array(size) - backoff - births / middle).tocsc()
-        try:
-            factors = linalg.splu(matrix, diag_pivot_thresh=0, options={"SymmetricMode": True})
-        except RuntimeError:
-            return middle
-        low, high = (low, middle) if (factors.solve(np.ones(size)) > 0).all() else (middle, high)
+        is_below = radius_is_below_one(backoff + births / middle)
+        low, high = (low, middle) if is_below else (middle, high)
     return high
 
 

@@ -3,17 +3,22 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from adjoin.analysis.graphs import Floats
 from adjoin.analysis.process import Process
-from adjoin.grammar.derivation import Derivation
+from adjoin.grammar.derivation import Derivation, attached_to
 from adjoin.grammar.grammar import NIL, Grammar, Option
-from adjoin.grammar.trees import Word, addressed, fold
+from adjoin.grammar.trees import Word, choices_in, fold
 
-_Drawn = tuple[Floats, float]
-"""[choice] -> the probability that it yields something, as a vector and the log of its factor."""
+
+class _Drawn(NamedTuple):
+    """How likely each choice is to yield one part of a derivation, scaled against underflow."""
+
+    probabilities: Floats
+    log_scale: float
 
 
 class Likelihood:
@@ -25,7 +30,6 @@ class Likelihood:
 
     def __init__(self, grammar: Grammar, rename: Callable[[str], str] = str) -> None:
         self._grammar, self._process = grammar, Process.of(grammar)
-        self._numbers = {name: n for n, name in enumerate(self._process.names)}
         self._trees = defaultdict(list)
         for name in grammar.trees:
             self._trees[rename(name)].append(name)
@@ -34,36 +38,32 @@ class Likelihood:
     def logprob(self, derivation: Derivation) -> float:
         """The log probability of a whole derivation."""
 
-        def parts(step: Derivation | Word) -> list[Derivation | Word]:
-            return [] if isinstance(step, Word) else [part for _, part in step.attachments]
-
         def combine(step: Derivation | Word, below: list[_Drawn]) -> _Drawn:
             if isinstance(step, Word):
-                return self._leaf(step), 0.0
+                return _Drawn(self._leaf(step), 0.0)
             return self._tree(step, below)
 
         root: Derivation | Word = derivation
-        probabilities, factor = fold(root, parts, combine)
+        probabilities, log_scale = fold(root, attached_to, combine)
         probability = probabilities[self._process.start]
-        return math.log(probability) + factor if probability > 0 else -math.inf
+        return math.log(probability) + log_scale if probability > 0 else -math.inf
 
     def _leaf(self, option: Option) -> Floats:
-        listed = np.zeros(len(self._numbers))
+        listed = np.zeros(len(self._process.names))
         listed[: self._process.choices] = [c.get(option, 0) for c in self._grammar.choices.values()]
         return self._process.expand(listed)
 
     def _tree(self, step: Derivation, below: list[_Drawn]) -> _Drawn:
-        drawn = {address: at for (address, _), (at, _) in zip(step.attachments, below, strict=True)}
-        weights = np.zeros(len(self._numbers))
+        number, addresses = self._process.numbers, [address for address, _ in step.attachments]
+        drawn = dict(zip(addresses, (part.probabilities for part in below), strict=True))
+        weights = np.zeros(len(number))
         for name in self._trees[step.tree]:
-            sites = {
-                address: self._numbers[node.choice]
-                for address, node in addressed(self._grammar.trees[name])
-                if not isinstance(node, Word) and node.choice is not None
-            }
+            sites = choices_in(self._grammar.trees[name])
             if drawn.keys() <= sites.keys():
-                factors = (drawn.get(address, self._nothing)[n] for address, n in sites.items())
-                weights[self._numbers[name]] = math.prod(factors)
+                weights[number[name]] = math.prod(
+                    drawn.get(address, self._nothing)[number[choice]]
+                    for address, choice in sites.items()
+                )
         largest = weights.max() or 1.0
-        factor = math.log(largest) + sum(factor for _, factor in below)
-        return self._process.expand(self._process.picks @ (weights / largest)), factor
+        log_scale = math.log(largest) + sum(part.log_scale for part in below)
+        return _Drawn(self._process.expand(self._process.picks @ (weights / largest)), log_scale)

@@ -8,7 +8,7 @@ import numpy as np
 
 from adjoin.analysis.graphs import Floats
 from adjoin.analysis.growth import expanded_picks
-from adjoin.analysis.process import Process, Site, products, sites_of
+from adjoin.analysis.process import Process, products, sites_of
 from adjoin.errors import InputError, LimitError
 from adjoin.grammar.grammar import Grammar
 
@@ -70,13 +70,13 @@ class NodeMatrices:
                 "the rest of the check has no such limit"
             )
         trees = process.trees_among(process.reachable)
-        self.sites: list[Site] = list(sites_of(grammar, trees))
-        nodes = tuple(map(str, self.sites))
-        number = {name: n for n, name in enumerate(process.names)}
-        choices = np.array([process.start, *(number[site.choice] for site in self.sites)])
+        sites = list(sites_of(grammar, trees))
+        nodes = tuple(map(str, sites))
+        number = process.numbers
+        choices = np.array([process.start, *(number[site.choice] for site in sites)])
         distinct, places = np.unique(choices, return_inverse=True)
         picks = expanded_picks(process, distinct)[:, live][places]
-        owners = np.array([number[site.tree] for site in self.sites])
+        owners = np.array([number[site.tree] for site in sites])
         stops = process.expand(process.stops)
 
         self.P = LabelledMatrix(picks[1:], nodes, trees)

@@ -12,21 +12,27 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from adjoin.analysis.graphs import Floats, Ints, Mask
+from adjoin.analysis.linear import solve_linear
 from adjoin.errors import ConvergenceError
 
 ROUNDING = 1e-14
 """How far rounding can move a sum of probabilities, or a spectral radius, from 1."""
 
 _ONE = -1
+"""The factor of a constant term, which picks the extra 1 at the end of the values."""
 _MOST_STEPS = 200
 _LARGEST_TO_FACTORISE = 400
+"""Variables in a component. The steps of a larger one are found by GMRES."""
 _MOST_RESTARTS = 8
 _STEP_ERROR = 1e-7
+"""The relative error that GMRES may leave in a step, since the next step corrects it."""
 _TINY = 1e-290
-# Around a double root, extrapolation errs by step^2 and rounding by 1e-16 / step.
 _LAST_STEP_TO_EXTRAPOLATE = 3e-6
+"""Around a double root, extrapolation errs by step^2 and rounding by 1e-16 / step."""
 _SWAMPED_STEP = 1e-9
+"""A component that stalls after a larger step than this has stalled short of a double root."""
 _HALF_DIGITS = 4e-8
+"""How near to a double root the steps themselves come: about the square root of the precision."""
 
 
 class Equations(NamedTuple):
@@ -85,6 +91,12 @@ def solve_components(equations: Equations, labels: Ints) -> Floats:
 
 
 class _Newton:
+    """Steps all the components at once, and freezes each when it is `done`.
+
+    The Jacobian J has an entry, a slope, for each factor of each term, at `rows` and `columns`.
+    `excess` is f(1) - 1.
+    """
+
     def __init__(self, equations: Equations, labels: Ints) -> None:
         self.equations = equations
         self.size = len(labels)
@@ -191,9 +203,9 @@ class _Newton:
 
     def _solve_linear(self, slopes: Floats, right: Floats, scale: Floats) -> Floats:
         """Solve (I - J) y = right, each y relative to its scale; all NaN if that is singular."""
+        jacobian = self._matrix(slopes)
         if self.iterative:
             # A large component of a grammar fills in when factorised, but it mixes quickly.
-            jacobian = self._matrix(slopes)
             scaled = linalg.LinearOperator(
                 jacobian.shape, lambda y: y - jacobian @ (y * scale) / scale, dtype=float
             )
@@ -201,15 +213,7 @@ class _Newton:
             if y is not None:
                 return y * scale
             self.iterative = False
-        diagonal, kept = np.arange(self.size), slopes != 0
-        places = np.append(self.rows[kept], diagonal), np.append(self.columns[kept], diagonal)
-        matrix = sparse.csc_array((np.append(-slopes[kept], np.ones(self.size)), places))
-        try:
-            # Without pivoting only the diagonal subtracts, so tiny values keep their digits.
-            factorised = linalg.splu(matrix, diag_pivot_thresh=0, options={"SymmetricMode": True})
-        except RuntimeError:
-            return np.full(self.size, np.nan)
-        return factorised.solve(right)
+        return solve_linear(jacobian, right)
 
 
 def _gmres(matrix: linalg.LinearOperator, right: Floats) -> Floats | None:

@@ -107,6 +107,11 @@ class Process:
         )
 
     @cached_property
+    def numbers(self) -> dict[str, int]:
+        """The symbol of each name."""
+        return {name: n for n, name in enumerate(self.names)}
+
+    @cached_property
     def start(self) -> int:
         """The symbol of the choice `start`."""
         return self.names.index(START)
@@ -238,8 +243,8 @@ class Expansion:
 
     def __call__(self, values: Floats, transposed: bool = False) -> Floats:
         """Expand a vector, or each column of a matrix."""
-        expanded = np.empty(values.shape)
-        expanded[self._order] = self._factors.solve(values[self._order], "NT"[transposed])
+        expanded, trans = np.empty(values.shape), "T" if transposed else "N"
+        expanded[self._order] = self._factors.solve(values[self._order], trans)
         return expanded
 
 

@@ -5,21 +5,28 @@ import itertools
 import random
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 from adjoin.analysis.repair import repair
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
-from adjoin.grammar.trees import Address, Word, addressed
+from adjoin.grammar.trees import Address, Word, choices_in
 
 MAX_DRAWS = 100_000
 """How many times one derivation may draw from a choice, unless the caller says otherwise."""
 
 _PATIENCE = 20
+"""Sampling gives up once it has wasted, in a row, the draws of this many full-size derivations."""
 
-_Attachments = list[tuple[Address, Derivation | Word]]
-_Frame = tuple[str, Address, Iterator[tuple[Address, Option]], _Attachments]
-"""An unfinished tree: its name, where it is attached, its open slots and its attachments."""
+
+class _Unfinished(NamedTuple):
+    """A tree that is being filled in, and the address where it will go in the one above."""
+
+    name: str
+    address: Address
+    open_slots: Iterator[tuple[Address, Option]]
+    attachments: list[tuple[Address, Derivation | Word]]
 
 
 def sample(
@@ -45,7 +52,7 @@ class _Sampler:
         # Of Python's generator only random() is promised to stay the same in later versions.
         self.random = random.Random(seed).random
         self.table = cache(self._table)
-        self.slots = cache(self._slots)
+        self.slots = cache(lambda tree: choices_in(grammar.trees[tree]))
 
     def stream(self) -> Iterator[Derivation]:
         dropped_in_a_row, warned = 0, False
@@ -70,14 +77,14 @@ class _Sampler:
     def _attempt(self) -> Derivation | None:
         """One derivation, or None if it grows too large."""
         draws = 0
-        top: _Attachments = []
-        stack: list[_Frame] = [(START, (), iter([((), START)]), top)]
-        while not top:
+        top = _Unfinished(START, (), iter([((), START)]), [])
+        stack = [top]
+        while not top.attachments:
             name, address, slots, attachments = stack[-1]
             slot = next(slots, None)
             if slot is None:
                 stack.pop()
-                stack[-1][3].append((address, Derivation(name, tuple(attachments))))
+                stack[-1].attachments.append((address, Derivation(name, tuple(attachments))))
                 continue
             place, option = slot
             while isinstance(option, str) and option in self.grammar.choices:
@@ -89,17 +96,11 @@ class _Sampler:
             if isinstance(option, Word):
                 attachments.append((place, option))
             elif option != NIL:
-                stack.append((option, place, iter(self.slots(option)), []))
-        assert isinstance(top[0][1], Derivation)
-        return top[0][1]
+                stack.append(_Unfinished(option, place, iter(self.slots(option).items()), []))
+        [(_, derivation)] = top.attachments
+        assert isinstance(derivation, Derivation)
+        return derivation
 
     def _table(self, choice: str) -> tuple[list[Option], list[float]]:
         options = self.grammar.choices[choice]
         return list(options), list(itertools.accumulate(options.values()))
-
-    def _slots(self, tree: str) -> list[tuple[Address, Option]]:
-        return [
-            (address, node.choice)
-            for address, node in addressed(self.grammar.trees[tree])
-            if not isinstance(node, Word) and node.choice is not None
-        ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.lexicalised.source import (
     BOTTOM,
@@ -23,7 +24,7 @@ from adjoin.formats.lexicalised.source import (
 )
 from adjoin.formats.limits import MAX_DEPTH
 from adjoin.formats.messages import too_deep
-from adjoin.formats.text import FilePath, read_text
+from adjoin.formats.text import read_text
 
 _TOKEN = re.compile(
     r"""(?P<space>\s+|//[^\n]*|/\*.*?\*/)|(?P<name>\w+|\#include)|(?P<quoted>'[^'\n]*'|"[^"\n]*")"""

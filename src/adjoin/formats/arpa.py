@@ -8,9 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.messages import notify
-from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.text import name_of, read_lines
 from adjoin.grammar.grammar import END
 from adjoin.lm.ngram import NgramModel, Ngrams
 

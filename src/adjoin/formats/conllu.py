@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.limits import MAX_LINE
 from adjoin.formats.messages import refusal, skip_or_raise
-from adjoin.formats.text import FilePath, name_of, read_lines
-from adjoin.grammar.dependencies import DependencySentence, Multiword, Token
+from adjoin.formats.text import name_of, read_lines
+from adjoin.grammar.dependencies import DependencySentence, Multiword, Token, dependents_of
+from adjoin.grammar.trees import walk
 
 _COLUMNS = 10
 _NUMBER = "[0-9]{1,9}"
@@ -100,18 +102,13 @@ def _cells(text: str, path: FilePath | None, line: int) -> list[str]:
 
 
 def _check_tree(heads: list[int], lines: list[int], path: FilePath | None) -> None:
-    dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
     for word, head in enumerate(heads, 1):
         if head > len(heads):
             cause = f"the head is word {head}, but the sentence has only {len(heads)}"
             raise InputError(cause, path, lines[word - 1])
-        dependents[head].append(word)
+    dependents = dependents_of(heads)
     if len(dependents[0]) != 1:
         cause = f"one word must have the head 0, but {len(dependents[0])} do"
         raise InputError(cause, path, lines[0])
-    reached = [0]
-    for word in reached:
-        reached.extend(dependents[word])
-    if len(reached) <= len(heads):
-        stray = min(set(range(len(heads) + 1)) - set(reached))
-        raise InputError("the heads above this word form a cycle", path, lines[stray - 1])
+    if strays := set(range(len(dependents))).difference(walk(0, dependents.__getitem__)):
+        raise InputError("the heads above this word form a cycle", path, lines[min(strays) - 1])

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from adjoin.errors import InputError
-from adjoin.formats.text import FilePath
+from adjoin.files import FilePath
 from adjoin.grammar.grammar import NIL, START, STATE_MARK, Grammar, GrammarError, Option
 from adjoin.grammar.trees import Node
 

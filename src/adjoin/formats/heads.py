@@ -11,8 +11,9 @@ tried in order. A line that begins with `#` is a comment.
 from collections.abc import Iterable
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
-from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.text import name_of, read_lines
 from adjoin.training.heads import ANY, HeadRules, Search, searches
 
 _DIRECTIONS = {"left": "left", "left-to-right": "left", "right": "right", "right-to-left": "right"}

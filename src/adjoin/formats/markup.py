@@ -10,9 +10,10 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.limits import MAX_DEPTH, MAX_ELEMENTS
 from adjoin.formats.messages import refusal
-from adjoin.formats.text import FilePath
+from adjoin.grammar.trees import walk
 
 _LEVELS_AROUND_A_TREE = 50
 
@@ -39,12 +40,8 @@ class Element:
         return found
 
     def descendants(self, tag: str) -> Iterator[Element]:
-        stack = list(self.children)
-        while stack:
-            element = stack.pop()
-            stack += element.children
-            if element.tag == tag:
-                yield element
+        below = walk(self, lambda element: element.children)
+        return (element for element in below if element.tag == tag and element is not self)
 
     def required(self, tag: str) -> Element:
         if found := self.child(tag):

@@ -1,11 +1,8 @@
 """The notices and refusals that several readers give, all located as bad input is."""
 
-from os import PathLike
-
 from adjoin.errors import InputError, LimitError, warn
+from adjoin.files import FilePath
 from adjoin.formats.limits import MAX_DEPTH
-
-FilePath = str | PathLike[str]
 
 
 def notify(notice: str, path: FilePath | None, line: int | None = None) -> None:

@@ -8,9 +8,10 @@ from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.jsondata import field, parse_json
 from adjoin.formats.kinds import Kind
-from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.text import name_of, read_lines
 
 _KEY = re.compile(r"(.+)-(\d{1,9})")
 _UNRANKED = -1

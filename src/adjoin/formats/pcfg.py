@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.definitions import Definitions, Names, Weights, parse_weight
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import START, Grammar
 from adjoin.grammar.trees import Child, Node, Substitution, Word
 

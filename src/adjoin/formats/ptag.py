@@ -6,10 +6,10 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.definitions import Definitions, Weights, parse_weight
 from adjoin.formats.limits import MAX_DEPTH
 from adjoin.formats.messages import too_deep
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import START, Grammar, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, children_of, fold
 

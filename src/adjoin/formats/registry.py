@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from adjoin.errors import InputError
-from adjoin.files import replacing
+from adjoin.files import FilePath, replacing
 from adjoin.formats.kinds import GRAMMARS, Kind, recognise
 from adjoin.formats.messages import notify
-from adjoin.formats.text import FilePath, name_of, read_lines, read_text
+from adjoin.formats.text import name_of, read_lines, read_text
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, Word, descendants
 
@@ -32,7 +32,7 @@ ENGLISH = Path(__file__).resolve().parents[1] / "data" / "english.adjoin"
 
 _HEAD_LINES = 100
 _SUFFIXES = {".ptag": Kind.PTAG, ".tag": Kind.ALTO, ".xml": Kind.XML}
-_DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s"=#]++[^\S\n]*+=\s*+\(""", re.MULTILINE)
+_DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s'"=#][^\s"=#]*+[^\S\n]*+=\s*+\(""", re.MULTILINE)
 
 
 def load(
@@ -127,14 +127,14 @@ def read_trees(
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a grammar or its model: as text if `path` ends in `.ptag`, else as a stored model."""
     if _suffix(path) == ".ptag":
-        write_ptag(model, path)
+        _write_ptag(model, path)
         return
     from adjoin.formats.stored import write_model
 
     write_model(_model_of(model) if isinstance(model, Grammar) else _tag(model, path), path)
 
 
-def write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
+def _write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a `.ptag` file, zipped if its name ends in `.gz`."""
     from adjoin.formats.ptag import format_ptag
 

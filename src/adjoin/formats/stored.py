@@ -31,10 +31,9 @@ from typing import Any
 import numpy as np
 
 from adjoin.errors import InputError
-from adjoin.files import replacing
+from adjoin.files import FilePath, replacing
 from adjoin.formats.limits import MAX_TEXT
 from adjoin.formats.messages import refusal
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import Grammar, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants
 from adjoin.lm.model import TagModel

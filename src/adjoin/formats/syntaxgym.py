@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.jsondata import field, parse_json
 from adjoin.formats.kinds import Kind
-from adjoin.formats.text import FilePath, name_of, read_text
+from adjoin.formats.text import name_of, read_text
 
 METRICS = ("sum", "mean", "median", "range", "max", "min")
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.messages import notify, refusal
-from adjoin.formats.text import FilePath, name_of, read_lines
+from adjoin.formats.text import name_of, read_lines
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma"}
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')

@@ -15,9 +15,10 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind, recognise
 from adjoin.formats.limits import MAX_LINE, MAX_TEXT
-from adjoin.formats.messages import FilePath, notify, refusal
+from adjoin.formats.messages import notify, refusal
 
 _BLOCK = 1 << 16
 _GZIP = b"\x1f\x8b"
@@ -88,9 +89,7 @@ def _check_kind(text: str, expect: Sequence[Kind], path: str) -> None:
         return
     wanted = "a grammar or a trained model" if Kind.PTAG in expect else expect[0].value
     if found is Kind.ARPA and Kind.PTAG in expect and not os.path.isfile(path):
-        raise InputError(
-            "an ARPA model cannot come from a pipe: give its file, zipped or not", path
-        )
+        raise InputError("an ARPA model cannot come from a pipe: give its file", path)
     raise InputError(f"this is {found.value}, not {wanted}", path)
 
 

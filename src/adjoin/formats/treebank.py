@@ -4,14 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 
 from adjoin.errors import InputError, LimitError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.limits import MAX_DEPTH, MAX_LINE, MAX_TREE
 from adjoin.formats.messages import refusal, skip_or_raise, too_deep
-from adjoin.formats.text import FilePath, name_of, read_lines
-from adjoin.grammar.trees import Child, Node, Word, children_of, escape_word, fold
-
-ROOT = "ROOT"
-"""The label that an unlabelled root gets."""
+from adjoin.formats.text import name_of, read_lines
+from adjoin.grammar.trees import ROOT, Child, Node, Word, children_of, escape_word, fold
 
 _OPENS_ROOT = re.compile(r"\(\s*(?:\(|$|(?:ROOT|TOP|VROOT|S1)(?![^\s(]))")
 _COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|<[^<>]*>\s*$)")

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from adjoin.errors import AdjoinError, InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.lexicalised.source import (
     BOTTOM,
@@ -24,7 +25,7 @@ from adjoin.formats.lexicalised.source import (
 )
 from adjoin.formats.markup import Element, parse_xml
 from adjoin.formats.messages import notify
-from adjoin.formats.text import FilePath, read_text
+from adjoin.formats.text import read_text
 from adjoin.grammar.trees import fold
 
 # For each type of node: its role, and whether it takes adjunction.

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.kinds import Kind
 from adjoin.formats.lexicalised.assembly import warn_of_overgeneration
 from adjoin.formats.lexicalised.source import Role, Sketch, Source, Template
 from adjoin.formats.limits import MAX_DEPTH
 from adjoin.formats.messages import too_deep
-from adjoin.formats.text import FilePath, read_text
+from adjoin.formats.text import read_text
 from adjoin.formats.xtag_lexicon import EMPTY, read_entries, spelled_out
 from adjoin.grammar.trees import fold
 

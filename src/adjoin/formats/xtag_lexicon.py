@@ -10,8 +10,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.lexicalised.source import Entry, Template
-from adjoin.formats.text import FilePath, read_lines
+from adjoin.formats.text import read_lines
 from adjoin.lm.unknown import UNKNOWN
 
 EMPTY = "\x06"

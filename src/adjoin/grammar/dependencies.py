@@ -1,5 +1,6 @@
 """Sentences of a dependency treebank."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -31,3 +32,11 @@ class DependencySentence:
 
     tokens: tuple[Token, ...]
     multiwords: tuple[Multiword, ...] = ()
+
+
+def dependents_of(heads: Sequence[int]) -> list[list[int]]:
+    """The dependents of the root, 0, and of each word, if `heads[n]` is the head of word n + 1."""
+    dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
+    for word, head in enumerate(heads, 1):
+        dependents[head].append(word)
+    return dependents

@@ -5,8 +5,9 @@ Derivations can be thousands of levels deep, so nothing here recurses.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from adjoin.errors import InputError
@@ -22,6 +23,7 @@ from adjoin.grammar.trees import (
     children_of,
     fold,
     format_address,
+    walk,
 )
 
 
@@ -71,20 +73,19 @@ class Derivation:
         return derivation_html(self)
 
 
+def attached_to(step: Derivation | Word) -> list[Derivation | Word]:
+    """The children of a node of a derivation tree; a word has none."""
+    return [] if isinstance(step, Word) else [attached for _, attached in step.attachments]
+
+
 _Flat = tuple[Word | tuple[str, tuple[Address, ...]], ...]
 
 
-def _flatten(derivation: Derivation) -> _Flat:
-    flat: list[Word | tuple[str, tuple[Address, ...]]] = []
-    stack: list[Derivation | Word] = [derivation]
-    while stack:
-        top = stack.pop()
-        if isinstance(top, Word):
-            flat.append(top)
-        else:
-            flat.append((top.tree, tuple(address for address, _ in top.attachments)))
-            stack.extend(attached for _, attached in reversed(top.attachments))
-    return tuple(flat)
+def _flatten(derivation: Derivation | Word) -> _Flat:
+    return tuple(
+        step if isinstance(step, Word) else (step.tree, tuple(at for at, _ in step.attachments))
+        for step in walk(derivation, attached_to)
+    )
 
 
 def _unflatten(flat: _Flat) -> Derivation | Word:
@@ -98,10 +99,10 @@ def _unflatten(flat: _Flat) -> Derivation | Word:
     return built[0]
 
 
-def trees_used(derivation: Derivation) -> list[str]:
+def trees_used(derivation: Derivation | Word) -> list[str]:
     """The names of the elementary trees of a derivation, each once, from the top down."""
-    entries = _flatten(derivation)
-    return list(dict.fromkeys(entry[0] for entry in entries if not isinstance(entry, Word)))
+    steps = walk(derivation, attached_to)
+    return list(dict.fromkeys(step.tree for step in steps if isinstance(step, Derivation)))
 
 
 class Dependency(NamedTuple):
@@ -152,15 +153,6 @@ class _Assembly:
             for n, child in enumerate(children_of(spot.node), 1)
         ]
 
-    def leaves(self) -> Iterator[_Spot]:
-        """The leaves of the derived tree, from left to right."""
-        stack = [self.root]
-        while stack:
-            spot = stack.pop()
-            stack += reversed(self.below(spot))
-            if not isinstance(spot.node, Node):
-                yield spot
-
     def finish(self) -> None:
         """Refuse attachments that did not fit."""
         for use in self.uses:
@@ -198,7 +190,7 @@ class _Assembly:
 
 
 def _filled(spot: _Spot) -> Child:
-    """A leaf, with its word in place of an anchor."""
+    """The node, or its word if it is an anchor that has one."""
     if isinstance(spot.node, Anchor):
         word = spot.use.waiting.get(spot.address)
         if isinstance(word, Word):
@@ -223,6 +215,15 @@ def derived_tree(grammar: Grammar, derivation: Derivation) -> Node:
     return tree
 
 
+class _Claim(IntEnum):
+    """Why a word might head an elementary tree, the best reason first."""
+
+    ANCHOR = auto()
+    WORD = auto()
+    SUBSTITUTED = auto()
+    ADJOINED = auto()
+
+
 def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
     """The head of each word of a derivation, in the order of the sentence.
 
@@ -233,30 +234,32 @@ def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
     """
     assembly = _Assembly(grammar, derivation)
     words: list[tuple[str, _Use]] = []
-    # Each use is headed by the least of its candidates: (rank, position).
-    heads: dict[_Use, tuple[int, int]] = {}
+    best: dict[_Use, tuple[_Claim, int]] = {}
 
-    def propose(use: _Use, candidate: tuple[int, int]) -> None:
-        heads[use] = min(heads.get(use, candidate), candidate)
+    def propose(use: _Use, claim: _Claim, position: int) -> None:
+        best[use] = min(best.get(use, (claim, position)), (claim, position))
 
-    for spot in assembly.leaves():
+    for spot in walk(assembly.root, assembly.below):
         leaf = _filled(spot)
         if isinstance(leaf, Word) and leaf.text:
             words.append((leaf.text, spot.use))
-            propose(spot.use, (0 if isinstance(spot.node, Anchor) else 1, len(words)))
+            claim = _Claim.ANCHOR if isinstance(spot.node, Anchor) else _Claim.WORD
+            propose(spot.use, claim, len(words))
     assembly.finish()
 
     hosts = _hosts(assembly.uses)
     for use, (host, relation) in reversed(hosts.items()):
-        if use in heads:
-            propose(host, (2 if relation == "substitution" else 3, heads[use][1]))
+        if use in best:
+            claim = _Claim.SUBSTITUTED if relation == "substitution" else _Claim.ADJOINED
+            propose(host, claim, best[use][1])
+    head = {use: position for use, (_, position) in best.items()}
 
-    links = {n: (heads[use][1], "coanchor") for n, (_, use) in enumerate(words, 1)}
+    links = {n: (head[use], "coanchor") for n, (_, use) in enumerate(words, 1)}
     for use, (host, relation) in hosts.items():
-        if use in heads and heads[use][1] != heads[host][1]:
-            links[heads[use][1]] = (heads[host][1], relation)
+        if use in head and head[use] != head[host]:
+            links[head[use]] = (head[host], relation)
     if words:
-        links[heads[assembly.uses[0]][1]] = (0, "root")
+        links[head[assembly.uses[0]]] = (0, "root")
     return [Dependency(n, word, *links[n], use.name) for n, (word, use) in enumerate(words, 1)]
 
 

@@ -15,6 +15,9 @@ from adjoin.extras import require
 T = TypeVar("T")
 R = TypeVar("R")
 
+ROOT = "ROOT"
+"""The label of a sentence's root where a treebank gives it none."""
+
 Address = tuple[int, ...]
 """A Gorn address: () is the root, and (2, 1) the first child of its second child."""
 
@@ -154,23 +157,38 @@ def children_of(node: Child) -> tuple[Child, ...]:
     return node.children if isinstance(node, Node) else ()
 
 
-def descendants(tree: Child) -> Iterator[Child]:
-    """Every node of a tree, parents first and from left to right."""
-    stack = [tree]
+def walk(root: T, parts: Callable[[T], Sequence[T]]) -> Iterator[T]:
+    """Every node of any tree, parents first and from left to right."""
+    stack = [root]
     while stack:
         node = stack.pop()
         yield node
-        stack.extend(reversed(children_of(node)))
+        stack.extend(reversed(parts(node)))
+
+
+def descendants(tree: Child) -> Iterator[Child]:
+    """Every node of a tree, in the order of `walk`."""
+    return walk(tree, children_of)
 
 
 def addressed(tree: Child) -> Iterator[tuple[Address, Child]]:
-    """Every node of a tree with its address, in the order of `descendants`."""
-    stack: list[tuple[Address, Child]] = [((), tree)]
-    while stack:
-        address, node = stack.pop()
-        yield address, node
-        below = children_of(node)
-        stack.extend(((*address, n), below[n - 1]) for n in range(len(below), 0, -1))
+    """Every node of a tree with its address, in the order of `walk`."""
+
+    def below(place: tuple[Address, Child]) -> list[tuple[Address, Child]]:
+        address, node = place
+        return [((*address, n), child) for n, child in enumerate(children_of(node), 1)]
+
+    root: tuple[Address, Child] = (), tree
+    return walk(root, below)
+
+
+def choices_in(tree: Child) -> dict[Address, str]:
+    """The choice of each site and anchor of a tree, in order of address."""
+    return {
+        address: node.choice
+        for address, node in addressed(tree)
+        if not isinstance(node, Word) and node.choice is not None
+    }
 
 
 def fold(root: T, parts: Callable[[T], Sequence[T]], combine: Callable[[T, list[R]], R]) -> R:
@@ -192,11 +210,6 @@ def fold(root: T, parts: Callable[[T], Sequence[T]], combine: Callable[[T, list[
 def words_of(tree: Child) -> list[str]:
     """The words at the leaves, from left to right, without empty strings."""
     return [node.text for node in descendants(tree) if isinstance(node, Word) and node.text]
-
-
-def is_auxiliary(tree: Child) -> bool:
-    """Whether the tree has a foot."""
-    return any(isinstance(node, Foot) for node in descendants(tree))
 
 
 def escape_word(word: str) -> str:

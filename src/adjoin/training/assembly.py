@@ -10,9 +10,8 @@ from adjoin.analysis.repair import remove_useless
 from adjoin.engine.latent import Floats
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
 from adjoin.grammar.restore import EXTRA
-from adjoin.grammar.trees import Anchor, Foot, Node, Word
+from adjoin.grammar.trees import ROOT, Anchor, Foot, Node, Word
 from adjoin.training.lexicon import Lexicon
-from adjoin.training.phrases import ROOT
 from adjoin.training.tables import Layout, backoff_name
 from adjoin.training.templates import Template, in_state
 

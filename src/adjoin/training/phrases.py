@@ -8,8 +8,6 @@ from enum import Enum, auto
 
 from adjoin.grammar.trees import Node, fold
 
-ROOT = "ROOT"
-
 _BRACKETS = frozenset({"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"})
 _SPOKEN = frozenset("%&#@§")
 

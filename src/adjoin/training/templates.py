@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from adjoin.grammar.grammar import STATE_MARK
 from adjoin.grammar.restore import EXTRA
-from adjoin.grammar.trees import Address, Node, Word, addressed
+from adjoin.grammar.trees import ROOT, Address, Node, choices_in
 from adjoin.training.extraction import Use
-from adjoin.training.phrases import ROOT
 from adjoin.training.shapes import (
     ANCHOR,
     ARGUMENT,
@@ -92,11 +91,7 @@ class Template:
         """Where in the tree each site is, in order of address."""
         places = {str(place): place for place in self.sites}
         tree = self.shape.tree({place: name for name, place in places.items()})
-        return {
-            places[node.choice]: address
-            for address, node in addressed(tree)
-            if not isinstance(node, Word) and node.choice is not None
-        }
+        return {places[name]: address for address, name in choices_in(tree).items()}
 
 
 Templates = Mapping[Shape, Template]

@@ -6,9 +6,9 @@ Each word that has dependents, or is an argument, projects one flat phrase named
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from adjoin.grammar.dependencies import DependencySentence
-from adjoin.grammar.trees import fold
-from adjoin.training.phrases import ROOT, Phrase, Role
+from adjoin.grammar.dependencies import DependencySentence, dependents_of
+from adjoin.grammar.trees import ROOT, fold
+from adjoin.training.phrases import Phrase, Role
 
 _ROLES = {
     **dict.fromkeys(["nsubj", "csubj", "obj", "iobj", "ccomp", "xcomp"], Role.ARGUMENT),
@@ -34,7 +34,7 @@ def lift(heads: Sequence[int]) -> list[int]:
 
 def _crossing(heads: Sequence[int]) -> list[int]:
     """The words with something between them and their head that the head does not dominate."""
-    dependents = _dependents(heads[1:])
+    dependents = dependents_of(heads[1:])
     # With words ranked from the leaves up, what a word dominates is a range of ranks.
     rank: dict[int, int] = {}
     dominated: dict[int, range] = {}
@@ -52,18 +52,11 @@ def _crossing(heads: Sequence[int]) -> list[int]:
     ]
 
 
-def _dependents(heads: Sequence[int]) -> list[list[int]]:
-    dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
-    for word, head in enumerate(heads, 1):
-        dependents[head].append(word)
-    return dependents
-
-
 def phrase_from_dependencies(
     sentence: DependencySentence, heads: Sequence[int], spell: Callable[[str], str]
 ) -> Phrase | None:
     """The sentence under projective `heads`, or `None` if `spell` empties all its words."""
-    dependents = _dependents(heads)
+    dependents = dependents_of(heads)
 
     def project(position: int, below: list[list[Phrase]]) -> list[Phrase]:
         token = sentence.tokens[position - 1]

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 
 from adjoin.errors import InputError
+from adjoin.files import FilePath
 from adjoin.formats.definitions import Names
 from adjoin.formats.lexicalised.source import Role, Sketch, Source
 from adjoin.formats.lexicalised.specialisation import (
@@ -18,7 +19,6 @@ from adjoin.formats.lexicalised.specialisation import (
 from adjoin.formats.lexicalised.weighting import weigh
 from adjoin.formats.limits import MAX_FEATURE_STEPS
 from adjoin.formats.messages import notify
-from adjoin.formats.text import FilePath
 from adjoin.grammar.grammar import NIL, START, Grammar, GrammarError, Option
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, fold
 

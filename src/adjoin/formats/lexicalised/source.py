@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from adjoin.errors import InputError
-from adjoin.formats.text import FilePath
+from adjoin.files import FilePath
+from adjoin.grammar.trees import walk
 
 TOP, BOTTOM = "top", "bottom"
 
@@ -82,11 +83,7 @@ class Template:
     @cached_property
     def nodes(self) -> list[Sketch]:
         """Every node, parents first and from left to right."""
-        found, stack = [], [self.root]
-        while stack:
-            found.append(stack.pop())
-            stack.extend(reversed(found[-1].children))
-        return found
+        return list(walk(self.root, lambda node: node.children))
 
     @cached_property
     def anchors(self) -> tuple[str, ...]:

@@ -8,15 +8,13 @@ tends to 0; d is lowered until the radius is below 1 with a margin.
 
 import heapq
 import itertools
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 
-import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from adjoin.analysis.graphs import components
+from adjoin.analysis.linear import radius_is_below_one
 from adjoin.grammar.grammar import NIL, GrammarError, Option
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, descendants
 
@@ -103,7 +101,7 @@ def _damped(
 def _is_subcritical(
     choices: Mapping[str, Mapping[Option, float]], sites: Mapping[str, list[str]]
 ) -> bool:
-    """The radius of a matrix M ≥ 0 is below 1 just if (I - M)x = 1 has a positive solution."""
+    """Whether the expectation matrix over the choices has a spectral radius below 1."""
     number = {name: n for n, name in enumerate(choices)}
     rows, columns, values = [], [], []
     for name, options in choices.items():
@@ -117,7 +115,4 @@ def _is_subcritical(
     # Only cycles count, and the sums along long paths between them could overflow.
     component, _ = components(expected.tocsr())
     expected.data[component[expected.row] != component[expected.col]] = 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", MatrixRankWarning)
-        solution = spsolve((sparse.eye_array(size) - expected).tocsc(), np.ones(size))
-    return bool(np.all(solution > 0))
+    return radius_is_below_one(expected)
