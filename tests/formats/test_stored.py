@@ -5,6 +5,7 @@ import struct
 import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from random_grammars import random_grammar
 from support import CASES
@@ -39,6 +40,14 @@ def test_unknown_words_and_description_come_back_and_the_bytes_repeat(path, tmp_
     assert (model.unknown, model.about) == (unknown, about)
     write_model(model, tmp_path / "again")
     assert (tmp_path / "again").read_bytes() == path.read_bytes()
+
+
+def test_a_description_may_hold_numpy_numbers_but_not_any_object(path):
+    grammar = random_grammar(0)
+    write_model(TagModel(grammar, about={"seed": np.int64(3), "capacity": np.float32(2)}), path)
+    assert read_model(path).about == {"seed": 3, "capacity": 2}
+    with pytest.raises(InputError, match="holds a set"):
+        write_model(TagModel(grammar, about={"tags": set()}), path)
 
 
 def test_the_first_format_still_opens():

@@ -32,10 +32,16 @@ def test_words_seen_once_are_kept_only_from_a_small_treebank():
     assert lexicon(tokens).unknown.vocabulary == {"cow"}
 
 
-def test_a_treebank_that_replaced_its_rare_words_keeps_its_own_placeholder():
-    closed = lexicon([("NN", "cow"), ("VB", "eat"), ("NN", "UNK"), ("VB", "UNK")] * 2)
-    assert closed.unknown.terminal("yak") == "UNK"
-    assert set(closed.frequencies()) == {"cow", "eat", "UNK"}
+@pytest.mark.parametrize("unk", ["UNK", "xxunk", "*UNK*", "<unknown>", "UNK-LC"])
+def test_a_treebank_that_replaced_its_rare_words_keeps_its_own_placeholder(unk):
+    closed = lexicon([("NN", "cow"), ("VB", "eat"), ("NN", unk), ("VB", unk)] * 2)
+    assert closed.unknown.terminal("yak") == unk
+    assert set(closed.frequencies()) == {"cow", "eat", unk}
+
+
+@pytest.mark.parametrize("word", ["drunk", "Punkt", "unknown"])
+def test_a_real_word_is_not_taken_for_a_placeholder(word):
+    assert lexicon([("NN", "cow"), ("NN", word), ("JJ", word)] * 2).unknown.terminal("yak") != word
 
 
 def test_the_end_of_sentence_token_is_never_a_word():

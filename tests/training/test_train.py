@@ -8,7 +8,7 @@ from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.conllu import parse_conllu
 from adjoin.formats.ptag import format_ptag, parse_ptag
 from adjoin.grammar.grammar import base_name
-from adjoin.grammar.trees import Anchor, Word, descendants, words_of
+from adjoin.grammar.trees import Anchor, Node, Word, descendants, words_of
 from adjoin.training.sizes import Sizes
 from adjoin.training.train import train
 
@@ -126,6 +126,9 @@ def test_trees_without_words_are_left_out_with_a_notice():
         (["(S (NN cow))"], {}, "not str"),
         ([FARM[0], *parse_conllu(GERMAN.splitlines())], {}, "at once"),
         (FARM, {"capacity": -1}, "capacity"),
+        ([Node("", FARM[0])], {}, "no label"),
+        ([Node("S", [FARM[0], Anchor("verb")])], {}, "one is @verb"),
+        (FARM, {"seed": -1}, "seed"),
         (FARM, {"epochs": 0}, "epochs"),
     ],
 )

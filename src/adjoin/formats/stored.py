@@ -204,7 +204,14 @@ def _decode_tree(nodes: list[list[Any]]) -> Node:
 
 
 def _json(value: object) -> bytes:
-    return json.dumps(value, separators=(",", ":")).encode("ascii")
+    return json.dumps(value, separators=(",", ":"), default=_plain).encode("ascii")
+
+
+def _plain(value: object) -> object:
+    """NumPy's numbers come into `about` with the options of training."""
+    if isinstance(value, np.generic):
+        return value.item()
+    raise InputError(f"the model's `about` holds a {type(value).__name__}, which JSON cannot store")
 
 
 def _planes(numbers: list[Any], dtype: str) -> bytes:

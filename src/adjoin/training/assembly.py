@@ -73,5 +73,6 @@ def _choice(options: Iterable[Option], weights: ArrayLike) -> dict[Option, float
     rounded = np.ldexp(np.rint(np.ldexp(fraction, _BITS)), exponent - _BITS)
     top = exact.argmax()
     rounded[top] += 1 - rounded.sum()
+    # Among many small options, the rounding can be too much for the largest to take up.
     kept = rounded if abs(rounded[top] - exact[top]) < exact[top] / 4 else exact
     return dict(zip(options, kept.tolist(), strict=True))

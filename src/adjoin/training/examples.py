@@ -15,6 +15,7 @@ from adjoin.training.templates import Site, Template, Templates
 _FIELDS = 7
 """Numbers to a draw: the fields of `Draws` from `parent` on."""
 _CERTAIN = Cells(0, 0)
+"""The cell that holds the constant 1."""
 
 
 class Examples:
@@ -58,7 +59,8 @@ class Examples:
 
     def _add_derivation(self, uses: Sequence[Use], templates: Templates, lexicon: Lexicon) -> None:
         first = self._size
-        self._numbers.extend((0, 1, 1, *_CERTAIN, *_CERTAIN))
+        # A bare root comes first, as the parent of the draw at `start`.
+        self._add(parent=0)
         origins = {uses[0]: (0, START_SITE)}
         for use in uses:
             template, own = templates[use.shape], self._size - first
@@ -70,8 +72,8 @@ class Examples:
                     self._add_word(own, site, use.word, lexicon)
                 else:
                     row, step = self._layout.sites[site]
-                    nil = row + self._layout.classes[site.pool]
-                    self._numbers.extend((own, 1, 1, nil, step, *_CERTAIN))
+                    nil_column = self._layout.classes[site.pool]
+                    self._add(parent=own, site=Cells(row + nil_column, step))
 
     def _add_word(self, parent: int, site: Site, word: str, lexicon: Lexicon) -> None:
         reading = lexicon.readings[site.pool.label, word]
@@ -86,5 +88,15 @@ class Examples:
 
     def _add_draw(self, parent: int, site: Site, option: Template | str, states: int) -> None:
         layout = self._layout
-        cells = *layout.sites[site], *layout.options[site.pool, option]
-        self._numbers.extend((parent, states, layout.classes[site.pool], *cells))
+        rows, columns = layout.sites[site], layout.options[site.pool, option]
+        self._add(parent, states, layout.classes[site.pool], rows, columns)
+
+    def _add(
+        self,
+        parent: int,
+        states: int = 1,
+        classes: int = 1,
+        site: Cells = _CERTAIN,
+        option: Cells = _CERTAIN,
+    ) -> None:
+        self._numbers.extend((parent, states, classes, *site, *option))

@@ -53,9 +53,8 @@ def extract(sentence: Phrase) -> list[Use]:
     while waiting:
         phrase, host, beyond, attached, place = waiting.pop()
         cut = _Cut(phrase)
-        use = attached[place] = Use(
-            Spine(cut.anchor.label, tuple(cut.levels), host), cut.anchor.word
-        )
+        spine = Spine(cut.anchor.label, tuple(cut.levels), host)
+        use = attached[place] = Use(spine, cut.anchor.word)
         wrappers = {place: Use(marks) for place, marks in cut.marks.items()}
         use.attached.update(wrappers)
         uses += use, *wrappers.values()

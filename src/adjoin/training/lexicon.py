@@ -6,6 +6,7 @@ class and a pair behind its tag's back-off. Rarity counts passages rather than t
 that fills one article is no likelier to come back than a word seen once.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -24,6 +25,8 @@ _SMALL_VOCABULARY = 10_000
 """Up to this many distinct words, those seen once are kept too."""
 _STRAY_MARK = 0.5
 """The count that a mark of a wrapping tree gets for appearing without its partner."""
+_UNSEEN = 0.1
+"""The count that every terminal gets on top of its own, so that none is impossible."""
 _HIDDEN, _FADING = 0.75, 0.6
 """How often what occurs in one passage is hidden, and the factor for each further passage."""
 _NEVER_HIDDEN = 10
@@ -32,6 +35,7 @@ _LENDING_POWER = 0.3
 """A word takes a new tag in proportion to this power of its count."""
 _LEAST_LOAN = 0.01
 """A tag does not borrow a word whose expected count with it is lower."""
+_PLACEHOLDER = re.compile("x*unk(?:nown)?(?:word|token)?x*")
 
 TaggedWord = tuple[str, str]
 
@@ -89,8 +93,9 @@ class Lexicon:
     def _unknown_words(self, marks: Iterable[str], lowercase: bool) -> UnknownWords:
         counts = {word: tags.total() for word, tags in self._tags.items()}
         singletons = sum(count == 1 for count in counts.values())
+        # What stands for all rare words has more tags than any word, and leaves few seen once.
         placeholder = max(self._tags, key=lambda word: len(self._tags[word]))
-        closed = singletons < len(counts) / 20 and "unk" in placeholder.lower()
+        closed = singletons < len(counts) / 20 and _looks_like_unk(placeholder)
         least = 1 if len(counts) <= _SMALL_VOCABULARY or closed else 2
         vocabulary = {word for word, count in counts.items() if count >= least}
         vocabulary = vocabulary.union(marks) - {END}
@@ -104,7 +109,7 @@ class Lexicon:
         """A positive weight for every terminal that any word could be mapped to."""
         unknown = self.unknown
         terminals = sorted({*unknown.vocabulary, *unknown.classes, unknown.fallback})
-        frequencies = dict.fromkeys(terminals, 0.1)
+        frequencies = dict.fromkeys(terminals, _UNSEEN)
         for weights in self.weights.values():
             for terminal, weight in weights.items():
                 if terminal != BACKOFF:
@@ -141,6 +146,12 @@ class Lexicon:
             floor = min(_LEAST_LOAN, max(words.values()))
             backoff[tag] = {word: weight for word, weight in words.items() if weight >= floor}
         return backoff
+
+
+def _looks_like_unk(word: str) -> bool:
+    """Whether a token is one like `<unk>`, `UNK`, `xxunk` or `<unknown>`, and no real word."""
+    letters = re.findall(r"[^\W\d_]+", word.lower())
+    return word not in ("unknown", "Unknown") and any(map(_PLACEHOLDER.fullmatch, letters))
 
 
 def _hidden(passages: int) -> float:

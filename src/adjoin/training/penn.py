@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from adjoin.errors import InputError
 from adjoin.grammar.restore import EXTRA
-from adjoin.grammar.trees import Child, Node, Word, children_of, fold
+from adjoin.grammar.trees import ROOT, Child, Node, Word, children_of, fold
 from adjoin.training.heads import HeadRules, find_head
 from adjoin.training.phrases import Phrase, Role, is_punctuation
 
@@ -46,8 +47,10 @@ def phrase_from_brackets(
             # A word with no tag of its own gets one that `restore` removes again.
             word = spell(node.text)
             return _Tagged(Phrase(EXTRA, word=word), frozenset()) if word else None
+        if not isinstance(node, Node):
+            raise InputError(f"the leaves of a treebank's trees are words, but one is {node}")
         children = [child for child in below if child is not None]
-        if not isinstance(node, Node) or not children or node.label == _TRACE:
+        if not children or node.label == _TRACE:
             return None
         label, functions = _split(node.label)
         if len(node.children) == 1 and isinstance(node.children[0], Word):
@@ -64,7 +67,8 @@ def phrase_from_brackets(
 def _split(label: str) -> tuple[str, frozenset[str]]:
     """`NP-SBJ=2` as its category and its function tags."""
     match = _LABEL.match(label)
-    assert match is not None
+    if match is None:
+        raise InputError(f"a node of the treebank has no label: call a bare root {ROOT}")
     return match[1], frozenset(re.split("[-=]", match[2]))
 
 
@@ -96,9 +100,8 @@ def _with_roles(label: str, children: Sequence[_Tagged], head: int) -> tuple[Phr
         role = _role_by_form(phrase)
         conjoined |= n > head and role is Role.CONJUNCTION
         placed = n == subject or (n > head and phrase.label in complements)
-        needed = functions & _ARGUMENT_FUNCTIONS or (
-            placed and not functions & _ADVERBIAL_FUNCTIONS
-        )
+        adverbial = functions & _ADVERBIAL_FUNCTIONS
+        needed = functions & _ARGUMENT_FUNCTIONS or (placed and not adverbial)
         if needed and role is Role.MODIFIER and not conjoined:
             role = Role.ARGUMENT
         phrases.append(phrase if role is phrase.role else replace(phrase, role=role))

@@ -64,7 +64,11 @@ class Spine(NamedTuple):
         return self.levels[-1].label if self.levels else self.tag
 
     def leftness(self, place: Place) -> tuple[int, ...]:
-        """A key that sorts the anchor and the places before it by how early their words come."""
+        """A key that sorts the anchor and the places before it by how early their words come.
+
+        The greatest is the earliest: the next modifier to the left, then what hangs on the left
+        from the top down and from the outside in, and then the anchor.
+        """
         if place.kind == NEXT and self.host is not None and self.host.side == LEFT:
             return (3,)
         if place.kind == LEFT or place.number < 0:
@@ -80,9 +84,8 @@ class Spine(NamedTuple):
             for side, labels, sign in level.sides():
                 for gap in range(len(labels) + 1):
                     if gap:
-                        leaf = Substitution(
-                            labels[gap - 1], choices[Place(ARGUMENT, n, sign * gap)]
-                        )
+                        choice = choices[Place(ARGUMENT, n, sign * gap)]
+                        leaf = Substitution(labels[gap - 1], choice)
                         row = [leaf, *row] if side == LEFT else [*row, leaf]
                     if Place(side, n, gap) in choices:
                         row = [Node(extra_label(level.label), row, choices[Place(side, n, gap)])]

@@ -26,6 +26,8 @@ START_SITE = Site(ROOTS, START, False, START, 1)
 
 _DISCOUNT = 0.3
 """Taken from the count of every template, since the rarest were seen partly by luck."""
+_ADDED = 0.5
+"""Added to how often a site was filled and how often it was not, so that both stay possible."""
 _AFFINITY = 3
 """The odds, before learning, that a state goes with its own classes rather than with any."""
 
@@ -83,7 +85,10 @@ def backoff_name(tag: str) -> str:
 
 
 class Layout:
-    """Where each probability lies. The first cell belongs to no table, and holds the constant 1."""
+    """Where each probability lies. The first cell belongs to no table, and holds the constant 1.
+
+    `sites` gives the rows of each site, and `options` the columns of each template or word.
+    """
 
     def __init__(self, templates: Templates, lexicon: Lexicon, sizes: Sizes) -> None:
         self.tables: list[Table] = []
@@ -132,7 +137,7 @@ class Layout:
         for site, usage in usages.items():
             step = len(columns) if site.states > 1 else 0
             self.sites[site] = Cells(self.size + len(rows) * len(columns), step)
-            filled, empty = usage.filled + 0.5, usage.offered - usage.filled + 0.5
+            filled, empty = usage.filled + _ADDED, usage.offered - usage.filled + _ADDED
             for state in range(site.states):
                 name = in_state(site.name, state, site.states)
                 rows.append(Entry(name, site_features(site, usage.template, state)))
@@ -161,9 +166,6 @@ class Layout:
             if word == BACKOFF:
                 columns.append(Entry(backoff_name(pool.label), [("back-off", pool)]))
             else:
-                columns.append(
-                    Entry(
-                        Word(word), word_features(word, pool.label, weights[word], lexicon.unknown)
-                    )
-                )
+                features = word_features(word, pool.label, weights[word], lexicon.unknown)
+                columns.append(Entry(Word(word), features))
         self._add(self._class_entries(pool, "row"), columns, list(weights.values()))

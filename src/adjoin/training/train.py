@@ -1,8 +1,8 @@
 """Training a latent lexicalised TAG on a treebank, from first step to last."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from adjoin.analysis.consistency import check
 from adjoin.analysis.repair import repair
 from adjoin.errors import InputError
 from adjoin.grammar.dependencies import DependencySentence
@@ -11,9 +11,9 @@ from adjoin.lm.model import TagModel
 from adjoin.training.assembly import assemble
 from adjoin.training.estimation import estimate
 from adjoin.training.examples import Examples
-from adjoin.training.extraction import extract, mark_lead
+from adjoin.training.extraction import Use, extract, mark_lead
 from adjoin.training.heads import ENGLISH, HeadRules
-from adjoin.training.lexicon import Lexicon
+from adjoin.training.lexicon import Lexicon, TaggedWord
 from adjoin.training.phrases import Phrase, as_spoken
 from adjoin.training.pruning import prune
 from adjoin.training.rebuilding import rebuilt_trees
@@ -46,8 +46,10 @@ def train(
     scales the numbers of latent states, and so the time that scoring takes. The model's `about`
     reports on the treebank.
     """
-    if not 0 <= capacity < float("inf") or epochs < 1:
+    if not 0 <= capacity < math.inf or epochs < 1:
         raise InputError("capacity must be a number from 0 up, and epochs at least 1")
+    if isinstance(seed, int) and seed < 0:
+        raise InputError(f"the seed must be a whole number from 0 up, not {seed}")
     report = progress or (lambda done, total, stage: None)
     rules = ENGLISH if head_rules is None else head_rules
     treebank = Treebank(trees, rules, as_spoken if speech else str)
@@ -59,9 +61,7 @@ def train(
     if not speech:
         for uses in derivations:
             mark_lead(uses[0])
-    shaped = [(use.shape, use.word) for uses in derivations for use in uses]
-    tokens = [(shape.tag, word) for shape, word in shaped if isinstance(shape, Spine)]
-    marks = [mark for shape, _ in shaped if isinstance(shape, Marks) for mark in shape]
+    tokens, marks = _tagged_words(derivations)
     sizes = Sizes(len(tokens) + len(marks), capacity)
     templates = collect_templates(derivations, sizes)
     pairs = zip(
@@ -79,8 +79,7 @@ def train(
     )
     grammar = assemble(prune(templates, sizes), layout, probabilities, lexicon, sentences)
     # Only exact maximum likelihood is sure to be consistent, and smoothing departs from it.
-    if not check(grammar).consistent:
-        grammar = repair(grammar)
+    grammar = repair(grammar)
 
     about = {
         "treebank": treebank.kind,
@@ -96,6 +95,13 @@ def train(
         "seed": seed,
     }
     return TagModel(grammar, lexicon.unknown, about=about)
+
+
+def _tagged_words(derivations: list[list[Use]]) -> tuple[list[TaggedWord], list[TaggedWord]]:
+    """The words that anchor a spine, and the marks of the wrapping trees."""
+    shaped = [(use.shape, use.word) for uses in derivations for use in uses]
+    tokens = [(shape.tag, word) for shape, word in shaped if isinstance(shape, Spine)]
+    return tokens, [mark for shape, _ in shaped if isinstance(shape, Marks) for mark in shape]
 
 
 def _tracked(phrases: Sequence[Phrase], report: Progress, stage: str) -> Iterator[Phrase]:
