@@ -60,9 +60,8 @@ def _restricted(grammar: Grammar, process: Process, kept: Mask) -> Grammar:
     choices: dict[str, dict[Option, float]] = {}
     for name, options in grammar.choices.items():
         # The options come first, so that zip takes nothing that belongs to the next choice.
-        listed = {
-            o: weight for o, weight, stay in zip(options, weights, stays, strict=False) if stay
-        }
+        rows = zip(options, weights, stays, strict=False)
+        listed = {option: weight for option, weight, stay in rows if stay}
         if name in names:
             choices[name] = listed
     trees = {name: tree for name, tree in grammar.trees.items() if name in names}

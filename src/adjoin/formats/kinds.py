@@ -30,17 +30,24 @@ GRAMMARS = (Kind.PTAG, Kind.PCFG, Kind.ALTO, Kind.XML)
 
 _HEAD = 1 << 16
 _COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|$)")
+# In order of trial. They are matched against the lines that are no comments, with spaces folded.
 _SIGNS = {
     Kind.XML: r"\A<(?:\?xml\s|!DOCTYPE\s|!--|(?:grammar|mcgrammar|html)[\s>])",
     Kind.JSON: r'\A(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
     Kind.ARPA: r"^\\data\\\s*^ngram\s",
+    # ("name" :KEYWORD
     Kind.XTAG: r'\A\("[^"\n]*"\s+:[A-Z]',
+    # Ten columns, with numbers for the word and its head
     Kind.CONLLU: r"\A\d+(?:[-.]\d+)?(?:\t[^\t\n]*){5}\t(?:\d+|_)(?:\t[^\t\n]*){3}$",
+    # Opening brackets down to a first (TAG word)
     Kind.TREEBANK: r"\A(?:\(\s*(?:[^\s()]+\s*)?){1,200}\([^\sa-z()]+\s+[^\s()]+\)\s*[()]",
+    # name = (S … with a word, a foot or a site; or start -> name
     Kind.PTAG: r'^[^\s=]+ ?= ?\([^\s()]+\s[^\n]*(?:"|[*!][@ )]|@\w)'
     r'|^start ?-> ?[^\s\'"]+ ?(?:[|\[]|$)',
+    # tree name: S {, or family name: {, or word 'text': name
     Kind.ALTO: r"^tree [^\s:]+ ?:\s*[^\s\[{]+ ?(?:@NA|[\[{])|^family [^\s:]+ ?:\s*\{"
     r"""|^(?:word|lemma) (['"])[^\n]*\1 ?: ?<?\w+>? ?(?:[\[{]|$)""",
+    # A first rule with a probability, or the heading that NLTK prints
     Kind.PCFG: r"\A[^\s>]+ ?-> ?[^\n]*(?:\[[\d.e-]+\] ?(?:\||$))|\AGrammar with \d+ productions",
 }
 _PATTERNS = {kind: re.compile(sign, re.MULTILINE) for kind, sign in _SIGNS.items()}

@@ -11,9 +11,11 @@ from adjoin.grammar.grammar import START, Grammar
 from adjoin.grammar.trees import Child, Node, Substitution, Word
 
 # NLTK's own reader takes fewer symbols, but it prints treebank labels such as PRP$ and -LRB-.
+# A quotation mark in a symbol is a prime, as in N', unless another one closes it.
 _SYMBOL = r"""(?:[^\s'"|\[\]#-]|-(?!>))(?:[^\s"|\[\]#'-]|-(?!>)|'(?![^\s']*+'))*+"""
 _POUND = r"#(?=\s[^\n#]*\[[\d.e-]+\])"  # Penn's tag, which otherwise begins a comment
 _LEFT = re.compile(rf"({_SYMBOL}|''|#)\s*->")
+# Its groups: a word, a symbol, a probability, a bar, and anything else but a comment.
 _RIGHT = re.compile(
     rf"""\s*+(?:("[^"]*"|'[^']*')|({_SYMBOL}|{_POUND})|(\[[^\]]*\])(?:[^\S\n]*+#.*)?"""
     r"|(\|)|#.*|(\S.*))"

@@ -125,7 +125,7 @@ class _Trees:
         entries = root.children_named("entry")
         nargs = (narg for entry in entries for narg in entry.descendants("narg"))
         names = {f.attributes.get("name", "") for narg in nargs for f in narg.descendants("f")}
-        self._names = sorted(names.difference(_NOT_FEATURES))
+        self._feature_names = sorted(names.difference(_NOT_FEATURES))
         for entry in entries:
             self._add(entry)
 
@@ -134,6 +134,7 @@ class _Trees:
         if first := self.templates.get(name):
             raise entry.error(f"the tree `{name}` is already defined on line {first.line}")
         top = entry.required("tree").required("node")
+        # How often each variable occurs in this tree.
         self._uses = Counter(
             _variable(value) for f in top.descendants("f") for value in f.children[:1]
         )
@@ -179,7 +180,8 @@ class _Trees:
         features = _atomic(both)
         if own is not None and (shared := _variable(own)) and self._uses[shared] > 1:
             # Two sides that are one structure agree in every feature that there is.
-            features += tuple(Feature(name, variable=f"{shared} {name}") for name in self._names)
+            names = self._feature_names
+            features += tuple(Feature(name, variable=f"{shared} {name}") for name in names)
         return features
 
 

@@ -51,9 +51,8 @@ def warn_of_overgeneration(path: FilePath | None, reason: str) -> None:
 
 def _has_features(source: Source) -> bool:
     nodes = (node for template in source.templates.values() for node in template.nodes)
-    return any(node.top or node.bottom for node in nodes) or any(
-        entry.equations for entry in source.entries
-    )
+    in_trees = any(node.top or node.bottom for node in nodes)
+    return in_trees or any(entry.equations for entry in source.entries)
 
 
 def _start_label(source: Source, start: str | None) -> str:

@@ -121,9 +121,8 @@ def _lexicon(
     """The words of each template, under the equations that they bring."""
     alike = defaultdict(list)
     for entry in source.entries:
-        alike[entry.templates, entry.anchors, entry.equations if features else ()].append(
-            entry.words
-        )
+        equations = entry.equations if features else ()
+        alike[entry.templates, entry.anchors, equations].append(entry.words)
     lexicon: dict[str, dict[Equations, list[Words]]] = {
         name: {} if template.anchors else {(): [()]} for name, template in source.templates.items()
     }
@@ -140,7 +139,7 @@ def _lexicon(
 
 
 class _Automaton:
-    """One template. Its first layer reads equations, and each later one a face at one node."""
+    """One template. `start` reads an entry's equations, and each layer a face at one node."""
 
     def __init__(
         self,
@@ -151,6 +150,7 @@ class _Automaton:
         features: bool,
     ) -> None:
         self.template, self.lexicon, self.faces, self.budget = template, lexicon, faces, budget
+        # For each site, the key in `faces` of the trees that it can take.
         self.sorts = {
             n: (node.label, node.role is not Role.SUBSTITUTION)
             for n, node in enumerate(template.nodes)
@@ -214,9 +214,8 @@ class _Automaton:
     def _own_facts(self) -> list[Fact]:
         facts = _facts(_OUTSIDE, INTERFACE, self.template.interface, "template")
         for n, node in enumerate(self.template.nodes):
-            facts += _facts(n, TOP, node.top, "template") + _facts(
-                n, BOTTOM, node.bottom, "template"
-            )
+            facts += _facts(n, TOP, node.top, "template")
+            facts += _facts(n, BOTTOM, node.bottom, "template")
         return facts
 
     def _start(self, own: list[Fact]) -> dict[Equations, Knowledge]:
@@ -258,14 +257,16 @@ class _Automaton:
             moves[option] = None if known is None else ends[known]
 
     def _outcome(self, here: Knowledge, position: int, option: Face | None) -> Knowledge | None:
+        """What is still known once a node takes an option; None if their features clash."""
         facts: Iterable[Fact]
-        if option is None:
+        if option is None:  # Where nothing adjoins, the top and the bottom unify.
             names = {slot.feature for slots, _ in here for slot in slots if slot.node == position}
             sides = ([Slot(position, side, name) for side in (TOP, BOTTOM)] for name in names)
             facts = [(frozenset(slots), None) for slots in sides]
         else:
             facts = renamed(option.known, lambda slot: Slot(position, slot.side, slot.feature))
         self.budget.spend(size(here) + size(facts))
+        # The node is done with, so only what belongs to the face need be remembered.
         shown = ((0, TOP), (self.template.foot, BOTTOM))
         return unify([*here, *facts], lambda slot: slot.node != position or slot[:2] in shown)
 
@@ -290,12 +291,10 @@ def _grouped(
 
 def _facts(node: int, side: str, features: Features, scope: str) -> list[Fact]:
     """A node's features as facts. Variables of one name are equal only within one `scope`."""
-    return [
-        (
-            frozenset(
-                [Slot(node, side, name), *([Slot(_OUTSIDE, scope, variable)] if variable else [])]
-            ),
-            atoms,
-        )
-        for name, atoms, variable in features
-    ]
+    facts: list[Fact] = []
+    for name, atoms, variable in features:
+        slots = [Slot(node, side, name)]
+        if variable:
+            slots.append(Slot(_OUTSIDE, scope, variable))
+        facts.append((frozenset(slots), atoms))
+    return facts

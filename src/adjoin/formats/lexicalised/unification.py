@@ -43,7 +43,7 @@ def unify(facts: Iterable[Fact], keep: Callable[[Slot], bool]) -> Knowledge | No
         if one.atoms is not None and len(one.atoms) == 1:
             # Once the value is settled, it no longer matters which slots share it.
             known.extend((frozenset([slot]), one.atoms) for slot in kept)
-        elif len(kept) > (one.atoms is None):
+        elif len(kept) > 1 or (kept and one.atoms is not None):  # A lone free slot says nothing.
             known.append((frozenset(kept), one.atoms))
     return frozenset(known)
 
@@ -59,6 +59,8 @@ def size(facts: Iterable[Fact]) -> int:
 
 
 class _Class:
+    """Slots that must have one value."""
+
     def __init__(self, atoms: Atoms) -> None:
         self.slots: list[Slot] = []
         self.atoms = atoms
