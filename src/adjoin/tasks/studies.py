@@ -114,7 +114,7 @@ def _with_decimal_points(table: Table, text_column: int) -> Iterator[Row]:
         for n, cell in enumerate(cells):
             if n != text_column and _DECIMAL_COMMA.fullmatch(cell):
                 pointed[n] = re.sub(r"[.\s]", "", cell).replace(",", ".")
-                if not said:  # since the comma of 1,405 may have marked thousands
+                if not said:  # the user's own values change, and a comma can mean other things
                     change = f"{cell.strip()} becomes {pointed[n]}"
                     warn(f"{table.path}:{line}: decimal commas are written as points: {change}")
                     said = True

@@ -55,7 +55,7 @@ _PIECE = re.compile(
       (?P<whole>
           (?:https?://|www\.)[^\s<>"“”]*[\w/]             # a web address
         | [\w.+-]{{1,64}}@\w[\w-]*(?:\.[\w-]+)+           # an e-mail address
-        | -[LR][RSC]B- | </?s> | <unk(?::[^\s>]*)?>
+        | -[LR][RSC]B- | </?s> | <unk(?::[^\s<>]*)?>
         | (?<!\w)[#@][^\W\d]\w*                           # a hashtag or a handle
         | (?<!\w)[:;]-?[()](?!\S)                         # a smiley
         | (?<!\w)['’](?:s|re|ve|m|ll|d|em|til|\d\ds?)(?![\w'’])
