@@ -70,9 +70,9 @@ class LanguageModel(ABC):
         return state
 
 
-def as_model(given: object) -> LanguageModel:
+def as_model(given: LanguageModel) -> LanguageModel:
     """The argument, which must be a model. A path or a grammar is an easy slip."""
-    if not isinstance(given, LanguageModel):
+    if not hasattr(given, "start"):
         kind = type(given).__name__
         raise InputError(f"expected a model, not a {kind}: use adjoin.load or adjoin.TagModel")
     return given
