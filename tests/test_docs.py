@@ -1,15 +1,18 @@
 """Runs the examples of the manual, each page from top to bottom in a folder of its own.
 
 A `console` block holds `$ command` lines and their output, in which `...` stands for any text. A
-`pycon` block is a doctest. A block after `<!-- file: NAME -->` is saved under that name, and one
-after `<!-- slow -->` is left out.
+`pycon` block is a doctest. A block after `<!-- file: NAME -->` is saved under that name. One after
+`<!-- slow -->` is run only by `pytest -m slow`, which needs the `benchmarks` extra too.
 """
 
 import doctest
 import os
 import re
+import signal
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,7 @@ from support import CASES, DATA, ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- (?P<note>.*) -->\n)?```(?P<kind>\w*)\n(?P<body>(?s:.*?))^```$", re.M)
 COMMAND = re.compile(r"^\$ (?P<line>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n)*)", re.M)
+DASK_PORT = "8786"  # which someone's own cluster may be using
 
 
 def furnish(folder):
@@ -26,18 +30,33 @@ def furnish(folder):
             (folder / name).symlink_to(source)
 
 
-def shell(line, folder):
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return str(probe.getsockname()[1])
+
+
+def shell(lines, folder):
+    """What each command prints, when one shell runs them all. Nothing outlives that shell."""
+    script = "; printf '\\0'\n".join(f"{{ {line}\n}}" for line in lines)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["bash", "-c", line],
-        cwd=folder,
-        env=os.environ | {"PATH": path, "COLUMNS": "100"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-    )
-    return re.sub(r"(?m)^adjoin: .*later runs will start at once\n", "", done.stdout)
+    with open(folder / ".printed", "w+", encoding="utf-8") as printed:
+        process = subprocess.Popen(
+            ["bash", "-c", script.replace(DASK_PORT, free_port())],
+            cwd=folder,
+            env=os.environ | {"PATH": path, "COLUMNS": "100"},
+            stdin=subprocess.DEVNULL,
+            stdout=printed,
+            stderr=printed,
+            start_new_session=True,
+        )
+        try:
+            process.wait()
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        printed.seek(0)
+        return re.sub(r"adjoin: .*later runs will start at once\n", "", printed.read()).split("\0")
 
 
 def comparable(text):
@@ -51,8 +70,15 @@ def matches(expected, actual):
     return doctest.OutputChecker().check_output(expected, actual, doctest.ELLIPSIS)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_give_the_output_shown(page, tmp_path, monkeypatch):
+def runs():
+    for page in PAGES:
+        yield pytest.param(page, False, id=page.name)
+        if "<!-- slow -->\n```" in page.read_text(encoding="utf-8"):
+            yield pytest.param(page, True, id=f"{page.name}, whole", marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(("page", "whole"), list(runs()))
+def test_the_examples_give_the_output_shown(page, whole, tmp_path, monkeypatch):
     furnish(tmp_path)
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -60,7 +86,7 @@ def test_the_examples_give_the_output_shown(page, tmp_path, monkeypatch):
         note, kind, body = block["note"] or "", block["kind"], block["body"]
         if note.startswith("file: "):
             Path(note.removeprefix("file: ")).write_text(body, encoding="utf-8")
-        if note == "slow" or kind not in ("console", "pycon"):
+        if (note == "slow" and not whole) or kind not in ("console", "pycon"):
             continue
         if "data/" in body and not DATA.is_dir():
             pytest.skip("the rest of the page needs the corpora")
@@ -71,9 +97,11 @@ def test_the_examples_give_the_output_shown(page, tmp_path, monkeypatch):
             )
             assert not runner.run(example, clear_globs=False).failed
             names = example.globs
-        for command in COMMAND.finditer(body if kind == "console" else ""):
-            actual = shell(command["line"], tmp_path)
-            assert matches(command["output"], actual), f"$ {command['line']}\n{actual}"
+        else:
+            commands = list(COMMAND.finditer(body))
+            outputs = shell([command["line"] for command in commands], tmp_path)
+            for command, actual in zip(commands, outputs, strict=True):
+                assert matches(command["output"], actual), f"$ {command['line']}\n{actual}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
