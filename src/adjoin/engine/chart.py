@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adjoin.engine.kernels.complete import complete, weigh
-from adjoin.engine.kernels.items import Log
 from adjoin.engine.kernels.keep import keep_forward, keep_inside
-from adjoin.engine.kernels.layout import FIELDS, FORWARD, FRONT_HI, Tables
+from adjoin.engine.kernels.layout import FIELDS, FORWARD, SHEET_START, SHEET_STOP, Tables
+from adjoin.engine.kernels.logs import Log
 from adjoin.engine.kernels.packets import LANES, Floats, Ints
 from adjoin.engine.kernels.predict import predict, weigh_all
 from adjoin.engine.workspace import Scratch, require
@@ -158,20 +158,15 @@ class Engine:
             if fitted:
                 break
             scratch.grow(budget)
-        items = _copied(scratch.handle.value.log) if logged else None
+        items = _copied(scratch.handle.value.items) if logged else None
         budget -= items.values.nbytes if items else 0
         inside = _kept(keep_inside, scratch, directory, budget)
         budget -= len(inside)
-        if j == 0:
-            directory[0, FRONT_HI] = np.iinfo(np.int32).max  # the row of strings has no bounds
 
-        loaded = j if j and scratch.loaded is chart.columns[-1].forward else 0
-        scratch.loaded = None
-        while not predict(scratch.handle, directory, loaded, 1 / total, self.best):
+        while not predict(scratch.handle, directory, 1 / total, self.best):
             scratch.grow(budget)
-            loaded = 0
-        forward = _kept(keep_forward, scratch, directory, budget) if scratch.wraps else _NO_MEMORY
-        scratch.loaded = forward
+        wraps = directory[j, SHEET_STOP] > directory[j, SHEET_START]
+        forward = _kept(keep_forward, scratch, directory, budget) if wraps else _NO_MEMORY
 
         return Chart(
             (*chart.columns, Column(word, scale, inside, forward, items)),

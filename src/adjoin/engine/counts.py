@@ -26,7 +26,7 @@ class Counter:
     def __init__(self, compilation: Compilation) -> None:
         self._compilation = compilation
         rules, placed = compilation.rules, compilation.placed
-        inner = np.flatnonzero(rules.kinds != WORD)
+        inner = np.setdiff1d(np.flatnonzero(rules.kinds != WORD), placed.links)
         self._inner = inner = inner[np.argsort(placed.targets[inner], kind="stable")]
         self._starts = np.searchsorted(placed.targets[inner], np.arange(placed.tables.scratch + 1))
         sources = np.where(rules.kinds == COPY, rules.later, rules.earlier)[inner]
@@ -43,16 +43,17 @@ class Counter:
     def count(self, words: Sequence[str], counts: Floats, max_memory: int) -> float:
         """Add a sentence's expected counts to `counts`, and give its log probability."""
         engine, lexicon = self._compilation.engine, self._compilation.placed.lexicon
+        links = self._compilation.placed.links
         chart = engine.read(words, Settings(max_memory, keep_items=True))
         if chart is None:
             return -math.inf
         if words:
-            tally = Tally(
-                self._starts, self._sources, np.empty(len(self._inner)), np.empty(len(lexicon))
-            )
+            sizes = len(self._inner), len(lexicon), len(links)
+            tally = Tally(self._starts, self._sources, *map(np.empty, sizes))
             outside_pass(engine, chart, max_memory, tally=tally)
             weights = self._compilation.rules.weights
             counts[self._inner] += tally.rules * weights[self._inner]
+            counts[links] += tally.links * weights[links]
             used = np.flatnonzero(tally.lexicon)
             counts[lexicon[used]] += tally.lexicon[used] * weights[lexicon[used]]
         else:

@@ -47,11 +47,20 @@ def items_of(chart: Chart, values: list[Floats], symbols: int) -> Items:
         lines, places = column.items.items[1:], column.items.places
         found = np.flatnonzero(weights > 0)
         packets, lanes = np.divmod(found, LANES)
-        numbers = count + np.searchsorted(lines[:, 3], packets, side="right")
-        addresses.append(np.column_stack((lines[:, :3], np.full(len(lines), j))))
-        keys.append(numbers * symbols + places[packets] + lanes)
+        numbers = np.searchsorted(lines[:, 3], packets, side="right")
+        at, where = np.column_stack((lines[:, :3], np.full(len(lines), j))), places[packets] + lanes
+        if at[:, 1].any():
+            # The lanes of a context are not symbols but values of k, up to the one in its key.
+            lanes *= at[numbers, 1] > 0
+            used, numbers = np.unique(numbers * LANES + lanes, return_inverse=True)
+            at, where = at[used // LANES], where - lanes
+            at[:, 1] = np.maximum(at[:, 1] - (LANES - 1), 0) + used % LANES
+            order = np.argsort(numbers, kind="stable")
+            found, numbers, where = found[order], numbers[order], where[order]
+        addresses.append(at)
+        keys.append((count + numbers) * symbols + where)
         kept.append(weights[found])
-        count += len(lines)
+        count += len(at)
     return Items(np.concatenate(addresses), np.concatenate(keys), np.concatenate(kept), symbols)
 
 

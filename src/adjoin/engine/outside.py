@@ -3,37 +3,34 @@
 import numpy as np
 
 from adjoin.engine.chart import Chart, Engine
-from adjoin.engine.kernels.layout import (
-    EARLIER_GRADIENT,
-    EARLIER_RUNS,
-    WAITING,
-    WAITING_GRADIENT,
-)
+from adjoin.engine.kernels.layout import GRADIENT
 from adjoin.engine.kernels.outside import Tally, Visit, outside
 from adjoin.engine.kernels.packets import Floats
 from adjoin.engine.workspace import require
 
-_NO_TALLY = Tally(np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0), np.empty(0))
-
 
 def outside_pass(
-    engine: Engine, chart: Chart, max_memory: int, floor: float = 0.0, tally: Tally = _NO_TALLY
+    engine: Engine, chart: Chart, max_memory: int, floor: float = 0.0, tally: Tally | None = None
 ) -> list[Floats]:
     """For each word, the shares that go with the weights in its column's log.
 
     The chart must have kept its items. The gradient of each rule is put in `tally`.
     """
     scratch, columns, directory = engine.scratch, chart.columns, chart.directory.copy()
+    if tally is None:
+        nothing, links = np.empty(0), np.empty(len(engine.tables.links.weights))
+        tally = Tally(np.empty(0, np.int64), np.empty(0, np.uint32), nothing, nothing, links)
     budget = max_memory - 2 * chart.size
     require(scratch.size, budget)
     scratch.cover(len(columns), budget)
     while True:
-        tally.rules[:] = tally.lexicon[:] = 0.0
+        tally.rules[:] = tally.lexicon[:] = tally.links[:] = 0.0
         # A twin of each column's memory holds the gradients, in the same layout.
         twins = [np.zeros(len(column.inside) // 8 + 1) for column in columns]
-        shifts = [t.ctypes.data - c.inside.ctypes.data for t, c in zip(twins, columns, strict=True)]
-        directory[:, WAITING_GRADIENT] = directory[:, WAITING + 2] + shifts
-        directory[:, EARLIER_GRADIENT] = directory[:, EARLIER_RUNS + 2] + shifts
+        directory[:, GRADIENT] = [
+            twin.ctypes.data - column.inside.ctypes.data
+            for twin, column in zip(twins, columns, strict=True)
+        ]
         shares: list[Floats] = []
         for j in range(len(columns) - 1, 0, -1):
             word, scale, _, _, log = columns[j]

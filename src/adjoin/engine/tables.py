@@ -9,9 +9,10 @@ from adjoin.engine.fronts import corner_rules, front, front_rules, gap_rules, is
 from adjoin.engine.kernels.layout import (
     CONSECUTIVE,
     COPY,
-    INNER_RIGHT,
+    IN_GAPS,
     LEFT_CORNERS,
     NOTHING,
+    OUTER_RIGHT,
     PHRASES,
     PREDICTIONS,
     SAME,
@@ -23,6 +24,7 @@ from adjoin.engine.kernels.layout import (
     Tables,
 )
 from adjoin.engine.kernels.packets import LANES, Floats, Ints
+from adjoin.engine.links import link
 from adjoin.engine.sides import BOTH
 from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.steps import Steps, assemble, padded
@@ -39,6 +41,8 @@ class Placed:
     """[part] -> its place, or NOTHING. The last entry, for ABSENT, is UNIT."""
     targets: Ints
     """[rule] -> the place that it adds to: its parent, or its slot's earlier operand"""
+    links: Ints
+    """[link] -> rule, for the links that are rules"""
     lexicon: Ints
     """[entry of the lexicon] -> rule"""
 
@@ -85,14 +89,14 @@ def _arrange(rules: Rules, families: Ints) -> Ints:
 
 
 def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tuple[Ints, list[int]]:
-    """The place of each part, and where categories, other strings, fronts and contexts stop."""
+    """The place of each string, and where categories, other strings and fronts stop."""
     parts = np.union1d(rules.parents, root)
     parts = parts[np.argsort(families[parts], kind="stable")]
     contexts = parts[is_context(parts)]
     strings = parts[~is_context(parts)]
     places, stops = np.full(len(families) + 1, NOTHING), [LANES]
     places[ABSENT] = UNIT
-    for group in strings[category[strings]], strings[~category[strings]], front(contexts), contexts:
+    for group in strings[category[strings]], strings[~category[strings]], front(contexts):
         offsets, room = _spread(families[group])
         places[group] = stops[-1] + offsets
         stops.append(stops[-1] + room)
@@ -100,10 +104,10 @@ def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tup
 
 
 def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> tuple[Ints, Ints]:
-    """The slot of each binary rule, and the table of chunks."""
-    slots, chunks = np.zeros(len(rules), np.int64), np.zeros((COPY, 4), np.int64)
+    """The slot of each rule, and the table of chunks."""
+    slots, chunks = np.zeros(len(rules), np.int64), np.zeros((OUTER_RIGHT, 4), np.int64)
     filled = 0
-    for kind in range(COPY):
+    for kind in range(OUTER_RIGHT):
         chunks[kind, 0] = filled // LANES
         for extent in PHRASES, WORDS, PREDICTIONS:
             chosen = np.flatnonzero((rules.kinds == kind) & (extents == extent))
@@ -136,25 +140,19 @@ def _role(slots: Ints, places: Ints, count: int) -> Slots:
 
 
 def _programs(
-    rules: Rules, corners: Rules, places: Ints, stops: list[int], kin: Ints, best: bool
-) -> tuple[list[Steps], list[Steps]]:
-    """The programs for copies and for corners. `kin[place]` is its family."""
-    categories, _, contexts, _ = stops
-
-    def by_source(targets: Ints, sources: Ints, weights: Floats) -> list[Steps]:
-        steps = Steps.at_once(places[targets], places[sources], weights)
-        region = np.searchsorted((categories, contexts), steps.sources, side="right")
-        return [steps[region == n] for n in range(3)]
-
-    r = rules[rules.kinds == COPY]
-    lexical, *copies = by_source(r.parents, r.later, r.weights)
-    _, *down = by_source(corners.later, corners.parents, corners.weights)
-    within = lexical.targets < categories
+    rules: Rules, corners: Rules, places: Ints, categories: int, kin: Ints, best: bool
+) -> tuple[list[Steps], Steps]:
+    """The programs for the copies and for the corners of strings. `kin[place]` is its family."""
+    r = rules[(rules.kinds == COPY) & ~is_context(rules.parents)]
+    copies = Steps.at_once(places[r.parents], places[r.later], r.weights)
+    lexical, within = copies.sources < categories, copies.targets < categories
+    r = corners[~is_context(corners.parents) & (places[corners.parents] >= categories)]
+    down = Steps.at_once(places[r.later], places[r.parents], r.weights)
     return [
-        closure(lexical[within], kin),
-        lexical[~within],
-        *(closure(steps, kin, best) for steps in copies),
-    ], [closure(steps, kin, best) for steps in down]
+        closure(copies[within], kin),
+        copies[lexical & ~within],
+        closure(copies[~lexical], kin, best),
+    ], closure(down, kin, best)
 
 
 def lay_out(
@@ -167,31 +165,38 @@ def lay_out(
     category = category & (np.arange(len(category)) % PARTS != FRONT)
     families = _arrange(rules, families)
     families[FRONT::PARTS] = families[BOTH::PARTS] + families.max() + 1
-    places, stops = _place_parts(rules, root, families, category)
+    places, (categories, fronts, contexts) = _place_parts(rules, root, families, category)
     completing = Rules.join([rules, front_rules(rules, totals)])
     everything = Rules.join([completing, gap_rules(rules)])
+    corners = corner_rules(everything, totals)
 
-    chosen = np.flatnonzero(everything.kinds < COPY)
+    wrapping = np.unique(rules.parents[is_context(rules.parents)])
+    numbers = places.copy()
+    numbers[wrapping] = places[front(wrapping)] - fronts
+    links, linked = link(rules, corners, numbers, families, best)
+    operands = contexts + LANES * int(np.max(links.targets + 1, initial=links.contexts))
+
+    chosen = np.flatnonzero(everything.kinds < OUTER_RIGHT)
     binary = everything[chosen]
     extents = np.where(category[binary.later], WORDS, PHRASES)
     extents[chosen >= len(completing)] = PREDICTIONS
-    slots, chunks = _place_slots(binary, extents, families, places)
-    (categories, fronts, contexts, operands), count = stops, int(chunks[-1, -1]) * LANES
+    slots, chunks = _place_slots(binary, extents, families, numbers)
+    count = int(chunks[-1, -1]) * LANES
     scratch = operands + count
     targets = places[everything.parents]
     targets[chosen] = operands + slots
 
     placed = np.flatnonzero(places[:-1])
-    kin, placed_totals = np.zeros(scratch, np.int64), np.zeros(operands)
-    _, numbers = np.unique(2 * families[placed] + category[placed], return_inverse=True)
-    kin[places[placed]], placed_totals[places[placed]] = 1 + numbers, totals[placed]
-    copies, corners = _programs(
-        completing, corner_rules(everything, totals), places, stops, kin, best
-    )
+    kin, placed_totals = np.zeros(scratch, np.int64), np.zeros(contexts)
+    _, ranks = np.unique(2 * families[placed] + category[placed], return_inverse=True)
+    kin[places[placed]], placed_totals[places[placed]] = 1 + ranks, totals[placed]
+    copies, down = _programs(completing, corners, places, categories, kin, best)
     feeding = Steps.at_once(targets[chosen], places[binary.earlier], binary.weights)
-    gap, context = binary.kinds >= INNER_RIGHT, is_context(binary.earlier)
-    feeds = [feeding[~gap & ~context], feeding[gap], feeding[context]]
-    programs = assemble([*copies, *feeds, *corners], scratch, int(LEFT_CORNERS), best)
+    gap = np.isin(binary.kinds, IN_GAPS)
+    programs = assemble(
+        [*copies, feeding[~gap], feeding[gap], down], scratch, int(LEFT_CORNERS), best
+    )
+    places[wrapping] = contexts + LANES * numbers[wrapping]
 
     lexicon = np.flatnonzero(rules.kinds == WORD)
     lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
@@ -204,13 +209,13 @@ def lay_out(
         max(scratch, int(programs.bounds[:, 2].max())) + LANES,
         int(places[root]),
         programs,
+        links,
         chunks,
-        _role(slots, places[binary.parents], count),
-        _role(np.arange(count), np.arange(operands, scratch), count),
-        _role(slots, places[binary.later], count),
+        _role(slots, numbers[binary.parents], count),
+        _role(slots, numbers[binary.later], count),
         np.searchsorted(rules.later[lexicon], np.arange(words + 1)),
         places[rules.parents[lexicon]].astype(np.uint32),
         rules.weights[lexicon],
         placed_totals,
     )
-    return Placed(tables, places, targets[: len(rules)], lexicon)
+    return Placed(tables, places, targets[: len(rules)], linked, lexicon)

@@ -1,19 +1,23 @@
 """Scratch space for the kernels, which cannot allocate: it grows here when they overflow it."""
 
-import sys
+from collections.abc import Container, Mapping
+from typing import Any
 
 import numpy as np
 
 from adjoin.engine.kernels.concat import BLOCK, Lines, Waiting
 from adjoin.engine.kernels.handles import Handle
-from adjoin.engine.kernels.items import Log, Workspace
 from adjoin.engine.kernels.layout import CONCAT, PREDICTIONS, Tables
+from adjoin.engine.kernels.logs import Log
 from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Floats, aligned
-from adjoin.engine.kernels.sheets import FULL, PACKETS, ROWS, Sheet
+from adjoin.engine.kernels.work import Sheets, Workspace
 from adjoin.errors import LimitError
 
-_MOST_PACKETS = 2**31 - 1
-_SHEETS = 5
+_MOST_PLACES = 2**31 - 1
+_LOGS = "strings", "contexts", "items"
+_LEAST_ROOM = {"positions": 32, "sheets": 1024} | dict.fromkeys(_LOGS, 1024)
+"""In packets, but for the positions."""
+
 _REFUSAL = (
     "the chart would pass the memory limit: raise it with --max-memory (in Python, "
     "model.max_memory), split the sentence, or approximate with --beam"
@@ -26,8 +30,10 @@ def require(needed: int, budget: int) -> None:
         raise LimitError(_REFUSAL)
 
 
-def _log(items: int, packets: int) -> Log:
-    lines = np.zeros((items, 4), np.int32)
+def _log(packets: int) -> Log:
+    # An item has at least one packet, and lines that are never written take no memory.
+    lines = np.empty((packets + 1, 4), np.int32)
+    lines[0] = 0
     return Log(lines, np.empty(packets, np.int32), aligned(packets * LANES), np.ones(1, np.int64))
 
 
@@ -37,93 +43,93 @@ def _zeros(size: int) -> Floats:
     return array
 
 
+def _lines(positions: int, chunks: int) -> Lines:
+    entries, slots = positions * chunks + 1, chunks * LANES
+    return Lines(
+        _zeros(positions * slots).reshape(positions, slots),
+        np.zeros(positions, bool),
+        _zeros(BLOCK * slots).reshape(BLOCK, slots),
+        np.zeros((BLOCK, chunks), bool),
+        _zeros(slots),
+        Waiting(
+            np.zeros((positions, 4), np.int32),
+            np.zeros(entries, np.uint32),
+            aligned(entries * LANES),
+        ),
+    )
+
+
+def _sheets(positions: int, contexts: int, packets: int) -> Sheets:
+    strips, trimmed = np.zeros((2, 3 * (positions // LANES + 1)), np.int64)
+    return Sheets(
+        x=aligned(packets * LANES),
+        y=aligned(packets * LANES),
+        masks=np.empty(packets, np.uint8),
+        needed=np.zeros(1, np.int64),
+        opened=np.zeros(positions, bool),
+        live=np.zeros(contexts, bool),
+        strips=strips,
+        places=np.zeros(contexts, np.int64),
+        trimmed=trimmed,
+    )
+
+
 class Scratch:
     """The workspace of one thread."""
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self.wraps = tables.operands > tables.contexts
-        self.loaded: object = None
-        """stands for the last column whose forward weights are in the sheet for them"""
-        self._forget()
-        self.cover(0, sys.maxsize)
+        self._chunks = int(tables.chunks[CONCAT, PREDICTIONS])
+        self._start_afresh()
 
-    def _forget(self) -> None:
-        self._positions = 0
-        self._shapes = np.array([[2, 0]] * _SHEETS)
-        """[sheet] -> room for rows, room for packets"""
-        self._log_shape = np.array([64, 1024])
-
-    def _allocate(self, positions: int, budget: int) -> None:
-        side = positions if self.wraps else 1
-        chunks = int(self._tables.chunks[-1, -1]) * self.wraps
-        line = int(self._tables.chunks[CONCAT, PREDICTIONS])
-        # A kernel that finds no room writes its run at the start, so one must always fit.
-        self._shapes[:, PACKETS] = np.maximum(self._shapes[:, PACKETS], positions)
-        rows, packets = self._shapes.sum(axis=0).tolist()
-        packets += 2 * positions * line + int(self._log_shape[1])
-        size = PACKET_BYTES * packets + 12 * rows * chunks + 4 * _SHEETS * side**2
-        if size > budget or packets > _MOST_PACKETS:
-            self._forget()
-            self.cover(0, sys.maxsize)
-            raise LimitError(_REFUSAL)
-        self._positions, self.size, self.loaded = positions, size, None
-        self._used = np.tile([1, 0, 0, 0, 0], (_SHEETS, 1))
-        parent, later, wanted, fresh, forward = [
-            Sheet(
-                np.zeros((side, side), np.int32),
-                np.zeros((rows, 2), np.int32),
-                np.zeros((rows, chunks, 3), np.int32),
-                aligned(packets * LANES),
-                used,
-            )
-            for (rows, packets), used in zip(self._shapes, self._used, strict=True)
-        ]
-        entries = positions * line + 1
-        lines = Lines(
-            _zeros(positions * line * LANES).reshape(positions, line * LANES),
-            np.zeros(positions, bool),
-            _zeros(BLOCK * line * LANES).reshape(BLOCK, line * LANES),
-            np.zeros((BLOCK, line), bool),
-            _zeros(line * LANES),
-            Waiting(
-                np.zeros((positions, 4), np.int32),
-                np.zeros(entries, np.uint32),
-                aligned(entries * LANES),
-            ),
-        )
-        fronts = aligned(positions * (self._tables.contexts - self._tables.fronts))
-        x, y = _zeros(self._tables.size), _zeros(self._tables.size)
-        log, predicted = _log(*self._log_shape), np.zeros(positions, bool)
+    def _start_afresh(self) -> None:
+        tables, self._room = self._tables, _LEAST_ROOM
+        self.size = self._size(_LEAST_ROOM)
         self.handle = Handle(
             Workspace(
-                self._tables,
-                lines,
-                log,
-                fronts,
-                predicted,
-                parent,
-                later,
-                wanted,
-                fresh,
-                forward,
-                x,
-                y,
+                tables,
+                x=_zeros(tables.size),
+                y=_zeros(tables.size),
+                spans=np.zeros((tables.scratch - tables.operands, 3), np.int64),
+                **self._parts(_LEAST_ROOM, _LEAST_ROOM),
             )
         )
+
+    def _size(self, room: Mapping[str, int]) -> int:
+        """Roughly, in bytes."""
+        packets = room["positions"] * self._chunks + room["sheets"]
+        return PACKET_BYTES * (2 * packets + sum(room[log] for log in _LOGS))
+
+    def _parts(self, room: Mapping[str, int], changed: Container[str]) -> dict[str, Any]:
+        """New arrays for the parts of the workspace whose room has changed."""
+        tables, positions = self._tables, room["positions"]
+        parts: dict[str, Any] = {log: _log(room[log]) for log in _LOGS if log in changed}
+        if "positions" in changed:
+            parts["lines"] = _lines(positions, self._chunks)
+            parts["fronts"] = aligned(positions * (tables.contexts - tables.fronts))
+        if "positions" in changed or "sheets" in changed:
+            parts["sheets"] = _sheets(positions, tables.links.contexts, room["sheets"])
+        return parts
+
+    def _resize(self, changes: dict[str, int], budget: int) -> None:
+        room = self._room | changes
+        if self._size(room) > budget or max(room.values()) * LANES > _MOST_PLACES:
+            self._start_afresh()
+            raise LimitError(_REFUSAL)
+        self.handle = Handle(self.handle.value._replace(**self._parts(room, changes)))
+        self._room, self.size = room, self._size(room)
 
     def cover(self, position: int, budget: int) -> None:
         """Make ready for a column at `position`."""
-        if position == 1 and self.size > budget // 8:
-            self._forget()  # so that a long sentence does not count against the next one's limit
-        if position >= self._positions:
-            self._allocate(max(32, position * 3 // 2), budget)
+        if position == 1 and self.size > budget // 8 and self._room != _LEAST_ROOM:
+            self._start_afresh()  # so that a long sentence does not count against the next one
+        if position >= self._room["positions"]:
+            self._resize({"positions": position * 3 // 2}, budget)
 
     def grow(self, budget: int) -> None:
         """Make more room wherever the last kernel ran out of it."""
-        if self.handle.value.log.used[0] < 0:
-            self._log_shape *= 2
-        for what, least in (ROWS, 16), (PACKETS, 1024):
-            short = self._used[:, FULL] >> what & 1 == 1
-            self._shapes[short, what] = np.maximum(2 * self._shapes[short, what], least)
-        self._allocate(self._positions, budget)
+        work = self.handle.value
+        changes = {log: 3 * self._room[log] for log in _LOGS if getattr(work, log).used[0] < 0}
+        if work.sheets.needed[0] > len(work.sheets.x):
+            changes["sheets"] = 2 * int(work.sheets.needed[0]) // LANES
+        self._resize(changes, budget)

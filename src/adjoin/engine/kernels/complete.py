@@ -4,30 +4,16 @@ import numpy as np
 
 from adjoin.engine.kernels.concat import BLOCK, concat, drain, hold, wait
 from adjoin.engine.kernels.handles import Handle, content
-from adjoin.engine.kernels.items import (
-    Place,
-    Workspace,
-    collect,
-    deal,
-    first_front,
-    kinds,
-    overflowed,
-    record,
-    sift,
-    sift_contexts,
-)
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
-from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
     BEST,
     CONCAT,
     CONTEXT_COPIES,
-    CONTEXT_OPERANDS,
     COPIES,
     EXPECTED,
     FIRST_WAITING,
     FORWARD,
-    FORWARD_RUNS,
     FROM_CATEGORIES,
     FRONT_HI,
     FRONT_LO,
@@ -35,13 +21,14 @@ from adjoin.engine.kernels.layout import (
     INNER_LEFT,
     INNER_RIGHT,
     INSIDE,
-    NEST,
+    NESTS,
     OUTER_LEFT,
-    OUTER_RIGHT,
+    OUTER_RIGHTS,
     PAIR,
     PHRASES,
     PLUG,
     PREDICTIONS,
+    SHEET_START,
     STRING_OPERANDS,
     SUMS,
     UNIT,
@@ -50,9 +37,22 @@ from adjoin.engine.kernels.layout import (
     ZERO,
     Tables,
 )
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, exceeds, load, pointer_to, store
-from adjoin.engine.kernels.programs import follow, run, wipe
-from adjoin.engine.kernels.sheets import ROWS, Sheet, clear, row_of, run_at, stored
+from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, scatter
+from adjoin.engine.kernels.links import copy_up
+from adjoin.engine.kernels.logs import record
+from adjoin.engine.kernels.nest import extend_contexts
+from adjoin.engine.kernels.packets import LANES, Floats, Ints, has_weight, load, pointer_to, store
+from adjoin.engine.kernels.programs import run, wipe
+from adjoin.engine.kernels.sheets import (
+    Sheet,
+    begin_column,
+    has_sheet,
+    mark_live,
+    sheet_at,
+    strip,
+    strips_of,
+)
+from adjoin.engine.kernels.work import Workspace, first_front, overflowed, sift
 
 Goal = bool | None
 """None for the sum of all derivations, True for the best. As these differ in type, each gets
@@ -77,37 +77,43 @@ def weigh(handle: Handle[Workspace], directory: Ints, word: int) -> tuple[float,
     _scan(tables, word, np.float64(1.0), x, SUMS)
     whole = syntactic = 0.0
     for at in range(0, tables.fronts, LANES):
-        for symbol in range(at, at + LANES if exceeds(load(x, at), 0.0) else 0):
+        for symbol in range(at, at + LANES if has_weight(load(x, at)) else 0):
             whole += forward[symbol] * x[symbol]
             category = symbol < tables.categories and x[symbol] > 0.0
             syntactic += forward[symbol] * (tables.totals[symbol] if category else x[symbol])
     return whole, syntactic
 
 
-@inlined
-def _offer(tables: Tables, chunks: tuple[int, int], x: Floats, fresh: Sheet, place: Place) -> None:
-    """Move an item's earlier operands out of x, for later columns to use."""
-    deal(tables.earlier, chunks, x, fresh, place)
-    wipe(x, tables.operands + chunks[0] * LANES, tables.operands + chunks[1] * LANES)
-
-
 @routine
-def _offer_to_gaps(handle: Handle[Workspace], i: int, best: bool) -> None:
-    tables, x, fresh = content(handle).tables, content(handle).x, content(handle).fresh
-    run(tables.programs, GAP_OPERANDS, x, best)
-    _offer(tables, kinds(tables, INNER_RIGHT, PLUG), x, fresh, (i, ZERO, ZERO))
+def _offer(handle: Handle[Workspace], i: int, first: int, last: int) -> None:
+    """Move the earlier operands of string i out of x, for the kinds from `first` to `last`."""
+    work = content(handle)
+    chunks, operands = work.tables.chunks, work.tables.operands
+    start, stop = chunks[first, 0] * LANES, chunks[last, PREDICTIONS] * LANES
+    if start < stop:
+        record(work.strings, (i, ZERO, ZERO), work.x, operands, start, stop)
+        wipe(work.x, operands + start, operands + stop)
 
 
 @inlined
-def _drop_unexpected(tables: Tables, line: Ints, x: Floats, beam: float) -> None:
+def _offer_to_gaps(handle: Handle[Workspace], i: int, best: bool) -> None:
+    run(content(handle).tables.programs, GAP_OPERANDS, content(handle).x, best)
+    _offer(handle, i, PLUG, PLUG)
+    _offer(handle, i, INNER_RIGHT, INNER_LEFT)
+
+
+@inlined
+def _drop_unexpected(tables: Tables, line: Ints, x: Floats, beam: float, best: bool) -> None:
     """Zero the strings that have no forward weight where they start, or that the beam cuts.
 
     EXPECTED marks the packets whose forward weights are all above zero, and so need no reading.
     """
     forward, expected = pointer_to(line[FORWARD], np.float64), pointer_to(line[EXPECTED], np.uint8)
-    for packet in range(tables.categories // LANES, tables.contexts // LANES):
-        if beam or not expected[packet]:
-            sift(x, packet * LANES, (packet + 1) * LANES, forward, ZERO, beam)
+    # Cutting a front could drop a context but keep its parent, whose best derivation is then lost.
+    cut = tables.fronts if best else tables.contexts
+    for at in range(tables.categories, tables.contexts, LANES):
+        if beam or not expected[np.uint64(at) // np.uint64(LANES)]:
+            sift(x, at, at + LANES, forward, beam if at < cut else 0.0)
 
 
 @inlined
@@ -117,7 +123,7 @@ def _note_fronts(work: Workspace, line: Ints, i: int) -> None:
     for at in range(0, count, LANES):
         weights = load(work.x, work.tables.fronts + at)
         store(work.fronts, i * count + at, weights)
-        if exceeds(weights, 0.0):
+        if has_weight(weights):
             line[FRONT_LO], line[FRONT_HI] = i, max(line[FRONT_HI], i + 1)
 
 
@@ -140,50 +146,48 @@ def _concat_block(
 
 
 @inlined
-def _mark_predicted(work: Workspace, directory: Ints, p: int) -> None:
-    """Note the rows (k, p) that have a forward weight. No other can be part of the sentence."""
-    for k in range(p + 1):
-        work.predicted[k] = False
-    forward = stored(directory, p, FORWARD_RUNS)
-    for n in range(forward.starts[work.tables.chunks[PLUG, 0]]):
-        work.predicted[run_at(forward, n)[0]] = True
+def _offer_contexts(work: Workspace, directory: Ints, sheet: Sheet) -> None:
+    """Log the contexts of a finished sheet that are the earlier child of some rule."""
+    starts = work.tables.links.starts
+    for context in range(work.tables.links.contexts):
+        wanted = False
+        for group in (OUTER_RIGHTS, NESTS):
+            wanted |= starts[group, context] < starts[group, context + 1]
+        for s in range(strips_of(sheet.l) if wanted and work.sheets.live[context] else 0):
+            base, lo, hi = strip(sheet, s)
+            origin = directory[sheet.l, SHEET_START] + sheet.places[context] + base
+            key = (context, s, sheet.l)
+            record(work.contexts, key, work.sheets.x, origin, lo * LANES, hi * LANES)
 
 
 @spliced
 def _complete_contexts(
     handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, logged: bool
 ) -> None:
-    """Finish the contexts whose right sides start at p, from the narrowest left side outwards."""
+    """Finish the contexts whose right sides start at p, and join all that starts at p."""
     work, best = content(handle), goal is not None
     mode = BEST if best else INSIDE
-    tables, fresh, x = work.tables, work.fresh, work.x
-    on = Joining(tables, directory, work.parent, work.later, work.wanted, x, x)
-    clear(on.later, ZERO)
-    join_item(mode, on, OUTER_RIGHT, p, OWN_ROW)
-    _mark_predicted(work, directory, p)
-    for k in range(1, p + 1):
-        if not work.predicted[k]:
-            continue
-        join_item(mode, on, PAIR, k, (k, p))
-        join_rows(mode, on, INNER_LEFT, k, (k, p))
-        if row_of(on.parent, k, p) == 0:
-            continue
-        for i in range(directory[k, FRONT_HI] - 1, directory[k, FRONT_LO] - 1, -1):
-            wipe(x, tables.contexts, tables.operands)
-            chunks = kinds(tables, OUTER_LEFT, INNER_LEFT)
-            if not collect(tables.parent, chunks, on.parent, (i, k, p), x, best):
-                continue
-            follow(tables.programs, CONTEXT_COPIES, x, best)
-            if not sift_contexts(tables, directory, i, k, x):
-                continue
-            if logged:
-                record(work.log, (i, k, p), x, tables.contexts, tables.operands)
-            follow(tables.programs, CONTEXT_OPERANDS, x, best)
-            _offer(tables, kinds(tables, OUTER_RIGHT, NEST), x, fresh, (i, k, p))
-            deal(tables.later, kinds(tables, NEST, PLUG), x, on.later, (i, k, ZERO))
-            join_item(mode, on, OUTER_LEFT, i, (k, p))
-    if on.later.used[ROWS] > 1:
-        join_gaps(mode, on, p)
+    tables, x, sheet = work.tables, work.x, sheet_at(mode, work, directory, p)
+    if has_sheet(directory, p):
+        pair(mode, work, directory, p)
+    if work.sheets.opened[p]:
+        for s in range(strips_of(p)):
+            base, lo, hi = strip(sheet, s)
+            for i in range(hi - 1, lo - 1, -1):
+                if gather(tables, sheet, sheet.x, base + i * LANES, x):
+                    copy_up(tables, CONTEXT_COPIES, x, best)
+                    scatter(tables, sheet, sheet.x, base + i * LANES, x)
+                inner_left(mode, work, directory, sheet, s, i)
+                outer_left(mode, work, directory, sheet, s, i)
+                if logged:
+                    gather(tables, sheet, sheet.x, base + i * LANES, x)
+                    key = (i, s * LANES + LANES - 1, p)
+                    record(work.items, key, x, ZERO, tables.contexts, tables.operands)
+        mark_live(work, sheet, sheet.x)
+        _offer_contexts(work, directory, sheet)
+        plug(mode, work, directory, p)
+        inner_right(mode, work, directory, p)
+    extend_contexts(mode, work, directory, p, x)
 
 
 @kernel
@@ -204,30 +208,29 @@ def complete(
     work, j, best = content(handle), len(directory) - 1, goal is not None
     tables, lines, x = work.tables, work.lines, work.x
     programs = tables.programs
-    work.log.used[0] = 1
-    clear(work.parent, j)
-    clear(work.fresh, j + 1)
+    if not begin_column(work, directory):
+        return False, 0.0
+    work.strings.used[0] = work.contexts.used[0] = work.items.used[0] = 1
     wipe(x, tables.operands, tables.scratch)
     opening = first_front(directory)
     sentence, filled, held = 0.0, ZERO, ZERO
     directory[j, FIRST_WAITING] = j
     for p in range(j - 1, -1, -1):
-        place, extent = (p, ZERO, ZERO), WORDS if p == j - 1 else PHRASES
+        extent = WORDS if p == j - 1 else PHRASES
         if extent == WORDS:
             _scan(tables, word, scale, x, best)
             run(programs, FROM_CATEGORIES, x, best)
         else:
             wipe(x, ZERO if p == j - 2 else tables.categories, tables.contexts)
         found = drain(tables.parent, lines.parents[p], tables.chunks[CONCAT, WORDS], x, best)
-        found |= collect(tables.parent, kinds(tables, PLUG, PLUG), work.parent, place, x, best)
         if found or extent == WORDS:
             run(programs, COPIES, x, best)
-            _drop_unexpected(tables, directory[p], x, beam)
+            _drop_unexpected(tables, directory[p], x, beam, best)
             if logged:
-                record(work.log, place, x, ZERO, tables.contexts)
+                record(work.items, (p, ZERO, ZERO), x, ZERO, ZERO, tables.contexts)
             run(programs, STRING_OPERANDS, x, best)
             filled = wait(tables.chunks, tables.operands, x, lines.waiting, p, filled)
-            _offer(tables, kinds(tables, OUTER_LEFT, PAIR), x, work.fresh, place)
+            _offer(handle, p, OUTER_LEFT, PAIR)
             if p >= opening:
                 _offer_to_gaps(handle, p, best)
             if filled > lines.waiting.spans[p, 0]:

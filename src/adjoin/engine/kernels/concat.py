@@ -1,7 +1,6 @@
 """CONCAT, X(i, j) += A(i, m) B(m, j): the cubic core, and all that a context-free grammar needs.
 
-There are few enough strings to give each a dense line of slots, which is quicker than a sheet.
-The modes are those of `joins`.
+There are few enough strings to give each a dense line of slots.
 """
 
 from typing import Any, NamedTuple
@@ -12,12 +11,13 @@ from adjoin.engine.kernels.jit import inlined, routine
 from adjoin.engine.kernels.layout import (
     BEST,
     CONCAT,
+    FORWARD,
+    GRADIENT,
     OUTSIDE,
     PHRASES,
     PREDICT,
     PREDICTIONS,
     WAITING,
-    WAITING_GRADIENT,
     Slots,
     Tables,
 )
@@ -26,7 +26,7 @@ from adjoin.engine.kernels.packets import (
     Floats,
     Ints,
     add_product,
-    exceeds,
+    has_weight,
     load,
     pointer_to,
     splat,
@@ -50,7 +50,7 @@ class Waiting(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """Dense lines of slots. `parents` and `wanted` are all zero between uses."""
+    """Lines of the slots of PLUG and CONCAT. `parents` and `wanted` are all zero between uses."""
 
     parents: Floats
     """[i, slot]"""
@@ -76,7 +76,7 @@ def wait(chunks: Ints, operands: int, x: Floats, waiting: Waiting, i: int, fille
             store(x, operands + chunk * LANES, splat(0.0))
             store(waiting.values, filled * LANES, weights)
             waiting.chunks[np.uint64(filled)] = chunk
-            filled += exceeds(weights, 0.0)
+            filled += has_weight(weights)
         waiting.spans[i, extent] = filled
     return filled
 
@@ -87,7 +87,7 @@ def drain(slots: Slots, line: Floats, chunks: int, x: Floats, best: bool) -> boo
     found = False
     for chunk in range(chunks):
         weights = load(line, chunk * LANES)
-        if exceeds(weights, 0.0):
+        if has_weight(weights):
             store(line, chunk * LANES, splat(0.0))
             add_chunk(slots, chunk, weights, x, best)
             found = True
@@ -105,13 +105,19 @@ def waiting_in(directory: Ints, column: int) -> Waiting:
 
 
 @inlined
+def forward_line(tables: Tables, directory: Ints, i: int) -> Any:
+    """[slot] -> F(i) of its parent"""
+    return pointer_to(directory[np.uint64(i), FORWARD] + 8 * tables.contexts, np.float64)
+
+
+@inlined
 def hold(tables: Tables, lines: Lines, p: int, extent: int, x: Floats) -> bool:
     """Put the later operands of the string x, which starts at p, in its line. False if all zero."""
     later, live, found = lines.later[p % BLOCK], lines.live[p % BLOCK], False
-    for chunk in range(tables.chunks[CONCAT, extent]):
+    for chunk in range(tables.chunks[CONCAT, 0], tables.chunks[CONCAT, extent]):
         weights = read_chunk(tables.later, chunk, x)
         store(later, chunk * LANES, weights)
-        live[np.uint64(chunk)] = alive = exceeds(weights, 0.0)
+        live[np.uint64(chunk)] = alive = has_weight(weights)
         found |= alive
     return found
 
@@ -126,7 +132,7 @@ def concat(
     """
     later, live, wanted = lines.later[p % BLOCK], lines.live[p % BLOCK], lines.wanted
     spans, chunks, values = waiting_in(directory, p)
-    gradient = pointer_to(directory[p, WAITING_GRADIENT], np.float64)
+    gradient = pointer_to(directory[p, WAITING + 2] + directory[p, GRADIENT], np.float64)
     for n in range(spans[4 * i], spans[4 * i + extent]):
         if mode != PREDICT and not live[chunks[n]]:
             continue

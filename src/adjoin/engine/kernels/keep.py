@@ -4,27 +4,52 @@ from typing import Any
 
 import numpy as np
 
+from adjoin.engine.kernels.earlier import Strings, strings_in
 from adjoin.engine.kernels.handles import Handle, content
-from adjoin.engine.kernels.items import Workspace
-from adjoin.engine.kernels.jit import inlined, kernel, routine
+from adjoin.engine.kernels.jit import inlined, kernel
 from adjoin.engine.kernels.layout import (
     CONCAT,
-    EARLIER_RUNS,
+    CONTEXT_ITEMS,
+    EARLIER_CONTEXTS,
+    EARLIER_STRINGS,
     EXPECTED,
     FORWARD,
-    FORWARD_RUNS,
     FRONTS,
+    PREDICT,
     PREDICTIONS,
+    SHEET,
+    SHEET_START,
+    SHEET_STOP,
     WAITING,
+    WRAPPING_SLOTS,
     ZERO,
 )
-from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Ints, load, pointer_to, store
-from adjoin.engine.kernels.sheets import ROWS, RUNS, Sheet, cell, stored
+from adjoin.engine.kernels.logs import Log, packets_of
+from adjoin.engine.kernels.packets import (
+    LANES,
+    PACKET_BYTES,
+    Ints,
+    above,
+    address_of,
+    copy_bytes,
+    has_weight,
+    load,
+    store,
+)
+from adjoin.engine.kernels.programs import wipe
+from adjoin.engine.kernels.sheets import (
+    Sheet,
+    enter_strip,
+    mark_live,
+    matrix_room,
+    sheet_at,
+    strip,
+    strips_of,
+)
+from adjoin.engine.kernels.work import Workspace
 
-
-@inlined
-def _address(memory: Ints) -> Any:
-    return np.int64(memory.ctypes.data)
+START, STOP, BASE = range(3)
+"""The fields of `Workspace.spans`. STOP is 0 between uses."""
 
 
 @inlined
@@ -35,32 +60,67 @@ def _place(line: Ints, field: int, at: int, size: int) -> int:
 
 
 @inlined
-def _copy(to: Any, at: int, values: Any, start: int, packets: int) -> None:
-    for n in range(packets):
-        store(to, (at + n) * LANES, load(values, (start + n) * LANES))
+def _find_spans(log: Log, spans: Ints) -> int:
+    """Note the range of i for each slot that has a weight in the log, and count those slots."""
+    count = 0
+    for item in range(1, log.used[0]):
+        i = log.items[item, 0] + 0
+        for n in packets_of(log, item):
+            for lane in range(LANES):
+                if log.values[n * LANES + lane] > 0:
+                    span = spans[log.places[n] + lane]
+                    if span[STOP] == 0:
+                        span[START], count = i, count + 1
+                    span[START], span[STOP] = min(span[START], i), max(span[STOP], i + 1)
+    return count
 
 
-@routine
-def _keep_runs(sheet: Sheet, directory: Ints, field: int, start: int, write: bool) -> int:
-    """Place a sheet's runs from address `start` on, and give the address at which they stop."""
-    j, chunks = len(directory) - 1, sheet.cells.shape[1]
-    at = _place(directory[j], field, start, 4 * (chunks + 1))
-    at = _place(directory[j], field + 1, at, 4 * 5 * sheet.used[RUNS])
-    at = _place(directory[j], field + 2, at, ZERO)
-    starts, runs, values = stored(directory, j, field)
-    n = filled = ZERO
-    for chunk in range(chunks + 1):
-        if write:
-            starts[chunk] = n
-        for row in range(1, sheet.used[ROWS] if chunk < chunks else 0):
-            base, lo, hi = cell(sheet, row, chunk)
-            if write and hi:
-                runs[5 * n], runs[5 * n + 1] = sheet.keys[row, 0], sheet.keys[row, 1]
-                runs[5 * n + 2], runs[5 * n + 3], runs[5 * n + 4] = filled - lo, lo, hi
-                _copy(values, filled, sheet.values, base + lo, hi - lo)
-                n += 1
-            filled += hi - lo
-    return at + filled * PACKET_BYTES
+@inlined
+def _lay_out_runs(chunks: Ints, spans: Ints, strings: Strings, write: bool) -> int:
+    """Give each of those slots its base, and forget its range. Gives the length of the values."""
+    run = size = 0
+    for kind in WRAPPING_SLOTS:
+        slot = chunks[kind, 0] * LANES
+        for extent in range(PREDICTIONS + 1):
+            while slot < chunks[kind, extent] * LANES:
+                span = spans[np.uint64(slot)]
+                if span[STOP]:
+                    span[BASE] = size - span[START] // LANES * LANES
+                    if write:
+                        for field, value in enumerate((slot, span[BASE], span[START], span[STOP])):
+                            strings.runs[4 * run + field] = value
+                    run, size = run + 1, span[BASE] + strips_of(span[STOP] - 1) * LANES
+                    span[STOP] = 0
+                slot += 1
+            if write:
+                strings.bounds[4 * kind + extent] = run
+    return size
+
+
+@inlined
+def _fill_runs(log: Log, spans: Ints, values: Any) -> None:
+    for item in range(1, log.used[0]):
+        for n in packets_of(log, item):
+            for lane in range(LANES):
+                if log.values[n * LANES + lane] > 0:
+                    at = spans[log.places[n] + lane, BASE] + log.items[item, 0]
+                    values[at] = log.values[n * LANES + lane]
+
+
+@inlined
+def _keep_strings(work: Workspace, directory: Ints, at: int, write: bool) -> int:
+    """Turn the log of strings, which goes by i, into runs, which go by slot."""
+    j, chunks = len(directory) - 1, work.tables.chunks
+    runs = _find_spans(work.strings, work.spans)
+    at = _place(directory[j], EARLIER_STRINGS, at, 8 * chunks.size)
+    at = _place(directory[j], EARLIER_STRINGS + 1, at, 8 * 4 * runs)
+    at = _place(directory[j], EARLIER_STRINGS + 2, at, ZERO)
+    strings = strings_in(directory, j)
+    size = _lay_out_runs(chunks, work.spans, strings, write)
+    if write:
+        wipe(strings.values, ZERO, size)
+        _fill_runs(work.strings, work.spans, strings.values)
+    return at + 8 * size
 
 
 @kernel
@@ -70,30 +130,71 @@ def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int
     With an empty `memory` it only measures.
     """
     work, j = content(handle), len(directory) - 1
-    tables, waiting, line = work.tables, work.lines.waiting, directory[j]
-    write, start = len(memory) > 0, _address(memory)
-    entries = waiting.spans[0, PREDICTIONS] if j else 0
-    fronts = j * (tables.contexts - tables.fronts)
+    tables, waiting, log, line = work.tables, work.lines.waiting, work.contexts, directory[j]
+    write, start = len(memory) > 0, address_of(memory)
     at = _place(line, FORWARD, start, 8 * tables.contexts)
     at += tables.chunks[CONCAT, PREDICTIONS] * PACKET_BYTES
     at = _place(line, EXPECTED, at, tables.contexts // LANES)
-    at = _place(line, FRONTS, at, 8 * fronts)
-    at = _place(line, WAITING, at, 4 * 4 * j)
-    at = _place(line, WAITING + 1, at, 4 * entries)
-    at = _place(line, WAITING + 2, at, entries * PACKET_BYTES)
-    if write:
-        _copy(pointer_to(line[FRONTS], np.float64), ZERO, work.fronts, ZERO, fronts // LANES)
-        _copy(pointer_to(line[WAITING + 2], np.float64), ZERO, waiting.values, ZERO, entries)
-        spans, chunks = pointer_to(line[WAITING], np.int32), pointer_to(line[WAITING + 1], np.int32)
-        for n in range(4 * j):
-            spans[n] = waiting.spans[n // 4, n % 4]
-        for n in range(entries):
-            chunks[n] = waiting.chunks[n]
-    return _keep_runs(work.fresh, directory, EARLIER_RUNS, at, write) - start + PACKET_BYTES
+    entries = waiting.spans[0, PREDICTIONS] if j else 0
+    packets = log.items[log.used[0] - 1, 3]
+    for field, address, size in (
+        (FRONTS, address_of(work.fronts), 8 * j * (tables.contexts - tables.fronts)),
+        (WAITING, address_of(waiting.spans), 4 * 4 * j),
+        (WAITING + 1, address_of(waiting.chunks), 4 * entries),
+        (WAITING + 2, address_of(waiting.values), PACKET_BYTES * entries),
+        (EARLIER_CONTEXTS, address_of(log.items), 4 * 4 * log.used[0]),
+        (EARLIER_CONTEXTS + 1, address_of(log.places), 4 * packets),
+        (EARLIER_CONTEXTS + 2, address_of(log.values), PACKET_BYTES * packets),
+    ):
+        at = _place(line, field, at, size)
+        if write:
+            copy_bytes(line[field], address, size)
+    line[CONTEXT_ITEMS] = log.used[0]
+    if tables.links.contexts:
+        at = _keep_strings(work, directory, at, write)
+    return at - start + PACKET_BYTES
+
+
+@inlined
+def _is_used(work: Workspace, sheet: Sheet, at: int) -> bool:
+    for context in range(work.tables.links.contexts):
+        if has_weight(load(sheet.y, sheet.places[context] + at)):
+            return True
+    return False
 
 
 @kernel
 def keep_forward(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int:
-    """The same for the runs that `predict` made."""
-    start, fresh = _address(memory), content(handle).fresh
-    return _keep_runs(fresh, directory, FORWARD_RUNS, start, len(memory) > 0) - start + PACKET_BYTES
+    """The same for the sheet that `predict` made, less its empty matrices and ends of strips."""
+    work, j = content(handle), len(directory) - 1
+    sheet, line = sheet_at(PREDICT, work, directory, j), directory[j]
+    count, strips, size = work.tables.links.contexts, work.sheets.trimmed, 0
+    mark_live(work, sheet, sheet.y)
+    for s in range(strips_of(j)):
+        base, lo, hi = strip(sheet, s)
+        while lo < hi and not _is_used(work, sheet, base + lo * LANES):
+            lo += 1
+        while lo < hi and not _is_used(work, sheet, base + (hi - 1) * LANES):
+            hi -= 1
+        size = enter_strip(strips, s, lo, hi, size)
+    filled = 0
+    for context in range(count):
+        filled += matrix_room(size) * work.sheets.live[context]
+    if len(memory):
+        at = _place(line, SHEET, address_of(memory), 8 * 3 * strips_of(j))
+        at = _place(line, SHEET + 1, at, 8 * count)
+        at = _place(line, SHEET + 2, at, filled // LANES)
+        _place(line, SHEET + 3, at, ZERO)
+        copy_bytes(line[SHEET], address_of(strips), 8 * 3 * strips_of(j))
+        line[SHEET_STOP] = line[SHEET_START] + filled
+        kept, place = sheet_at(PREDICT, work, directory, j), 0
+        for context in range(count):
+            kept.places[context] = place if work.sheets.live[context] else -1
+            for s in range(strips_of(j) if work.sheets.live[context] else 0):
+                base, lo, hi = strip(kept, s)
+                source = sheet.places[context] + strip(sheet, s)[0]
+                for i in range(lo * LANES, hi * LANES, LANES):
+                    store(kept.y, place + base + i, load(sheet.y, source + i))
+                    kept.masks[(place + base + i) // LANES] = above(load(sheet.y, source + i), 0.0)
+            place += matrix_room(size) * work.sheets.live[context]
+    return 8 * (3 * strips_of(j) + count + filled) + filled // LANES + 4 * PACKET_BYTES

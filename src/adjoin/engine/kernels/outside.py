@@ -9,59 +9,52 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.engine.kernels.concat import concat, drain, fill_line, hold, waiting_in
+from adjoin.engine.kernels.earlier import contexts_in, kept_item, run_at, strings_in
 from adjoin.engine.kernels.handles import Handle, content
-from adjoin.engine.kernels.items import (
-    Log,
-    Workspace,
-    collect,
-    deal,
-    first_front,
-    kinds,
-    overflowed,
-    sift,
-)
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
-from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_COPIES,
-    CONTEXT_OPERANDS,
+    CONTEXT_ITEMS,
     COPIES,
-    EARLIER_GRADIENT,
-    EARLIER_RUNS,
+    COPY_RULES,
     FIRST_WAITING,
     FROM_CATEGORIES,
-    FRONT_HI,
     GAP_OPERANDS,
+    GRADIENT,
     INNER_LEFT,
-    INNER_RIGHT,
-    NEST,
-    OUTER_LEFT,
-    OUTER_RIGHT,
     OUTSIDE,
-    PAIR,
     PHRASES,
-    PLUG,
+    PREDICTIONS,
+    SHEET_START,
+    SHEET_STOP,
     STRING_OPERANDS,
     SUMS,
     UNIT,
-    WAITING_GRADIENT,
+    WAITING,
     WITHIN_CATEGORIES,
     WORDS,
     ZERO,
 )
+from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, scatter
+from adjoin.engine.kernels.links import copy_down, ends_of, link_range
+from adjoin.engine.kernels.logs import Log, packets_of, recall
+from adjoin.engine.kernels.nest import extend_contexts
 from adjoin.engine.kernels.packets import (
     LANES,
     Floats,
     Ints,
-    exceeds,
+    has_weight,
+    lane_sum,
     load,
     pointer_to,
     store,
     times,
 )
 from adjoin.engine.kernels.programs import run_transposed, wipe
-from adjoin.engine.kernels.sheets import Runs, clear, stored, unpack
+from adjoin.engine.kernels.sheets import Sheet, begin_column, mark_live, sheet_at, strip, strips_of
+from adjoin.engine.kernels.work import Workspace, first_front, sift
 
 
 class Tally(NamedTuple):
@@ -74,6 +67,8 @@ class Tally(NamedTuple):
     rules: Floats
     lexicon: Floats
     """[entry of the lexicon]"""
+    links: Floats
+    """[link] for the rules of contexts. This one is never empty."""
 
 
 class Visit(NamedTuple):
@@ -87,13 +82,6 @@ class Visit(NamedTuple):
     tally: Tally
 
 
-@inlined
-def _recall(log: Log, item: int, x: Floats, start: int, stop: int) -> None:
-    wipe(x, start, stop)
-    for n in range(log.items[item - 1, 3], log.items[item, 3]):
-        store(x, log.places[n], load(log.values, n * LANES))
-
-
 @routine
 def _tally(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
     for target in range(start, stop if len(tally.rules) else start):
@@ -102,85 +90,130 @@ def _tally(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
                 tally.rules[np.uint64(rule)] += y[target] * x[tally.sources[np.uint64(rule)]]
 
 
-@routine
-def _settle(handle: Handle[Workspace], visit: Visit, item: int) -> bool:
-    """Take y back through the programs that the item in hand went through, and tally its rules.
+@inlined
+def _note_shares(visit: Visit, item: int, y: Floats) -> None:
+    log = visit.log
+    for n in packets_of(log, item):
+        store(visit.shares, n * LANES, times(load(log.values, n * LANES), load(y, log.places[n])))
+
+
+@inlined
+def _settle_string(work: Workspace, visit: Visit, item: int) -> bool:
+    """Take y back through the programs that the string in hand went through, and tally its rules.
 
     Gives False if it has no share.
     """
-    work, log = content(handle), visit.log
     tables, x, y = work.tables, work.x, work.y
-    if log.items[item, 1]:
-        start, stop, copies = tables.contexts, tables.operands, CONTEXT_COPIES
-        run_transposed(tables.programs, CONTEXT_OPERANDS, y)
-    else:
-        start, stop, copies = ZERO, tables.contexts, COPIES
-        run_transposed(tables.programs, GAP_OPERANDS, y)
-        run_transposed(tables.programs, STRING_OPERANDS, y)
-    if not sift(y, start, stop, x, ZERO, visit.floor):
-        wipe(y, tables.operands, tables.scratch)
-        return False
-    run_transposed(tables.programs, copies, y)
-    if item == 1:  # the first to be finished is the string of one word
-        run_transposed(tables.programs, FROM_CATEGORIES, y)
-        run_transposed(tables.programs, WITHIN_CATEGORIES, y)
-    sift(y, start, stop, x, ZERO, visit.floor)
-    _tally(visit.tally, x, y, start, stop)
-    _tally(visit.tally, x, y, tables.operands, tables.scratch)
+    run_transposed(tables.programs, GAP_OPERANDS, y)
+    run_transposed(tables.programs, STRING_OPERANDS, y)
+    found = sift(y, ZERO, tables.contexts, x, visit.floor)
+    if found:
+        run_transposed(tables.programs, COPIES, y)
+        if item == 1:  # the first to be finished is the string of one word
+            run_transposed(tables.programs, FROM_CATEGORIES, y)
+            run_transposed(tables.programs, WITHIN_CATEGORIES, y)
+        sift(y, ZERO, tables.contexts, x, visit.floor)
+        _tally(visit.tally, x, y, ZERO, tables.contexts)
+        _tally(visit.tally, x, y, tables.operands, tables.scratch)
+        _note_shares(visit, item, y)
     wipe(y, tables.operands, tables.scratch)
-    for n in range(log.items[item - 1, 3], log.items[item, 3]):
-        store(visit.shares, n * LANES, times(load(x, log.places[n]), load(y, log.places[n])))
-    return True
+    return found
+
+
+@inlined
+def _settle_context(work: Workspace, visit: Visit, item: int, sheet: Sheet, at: int) -> None:
+    """The same for an item of contexts, which lies at `at` in its sheet."""
+    tables, x, y = work.tables, work.x, work.y
+    recall(visit.log, item, x, tables.contexts, tables.operands)
+    gather(tables, sheet, sheet.y, at, y)
+    if sift(y, tables.contexts, tables.operands, x, visit.floor):
+        copy_down(tables, CONTEXT_COPIES, y)
+        sift(y, tables.contexts, tables.operands, x, visit.floor)
+        for link in range(*link_range(tables.links, COPY_RULES)):
+            parent, child = ends_of(tables, link)
+            visit.tally.links[link] += lane_sum(times(load(y, parent), load(x, child)))
+        _note_shares(visit, item, y)
+    scatter(tables, sheet, sheet.y, at, y)
+
+
+@inlined
+def _owed_to_contexts(work: Workspace, directory: Ints, sheet: Sheet, item: int) -> int:
+    """Put in a sheet the gradient that later columns gave to its earlier contexts.
+
+    They were kept in order of falling l, and stop at `item`. Gives where the next sheet's stop.
+    """
+    kept = contexts_in(directory, len(directory) - 1)
+    while item > 1 and kept.items[4 * (item - 1) + 2] == sheet.l:
+        item -= 1
+        context, s, _, first, stop = kept_item(kept, item)
+        for n in range(first, stop):
+            at = sheet.places[context] + strip(sheet, s)[0] + kept.starts[n]
+            store(sheet.y, at, load(kept.gradient, n * LANES))
+    return item
 
 
 @spliced
 def _outside_contexts(
-    handle: Handle[Workspace], directory: Ints, visit: Visit, p: int, first: int, last: int
-) -> None:
-    """The contexts whose right sides start at p, which are items `first` to `last` of the log."""
-    work, items = content(handle), visit.log.items
-    tables, x, y = work.tables, work.x, work.y
-    on = Joining(tables, directory, work.parent, work.later, work.wanted, x, y)
-    clear(work.later, ZERO)
-    clear(work.wanted, ZERO)
-    for item in range(first, last + 1):
-        _recall(visit.log, item, x, tables.contexts, tables.operands)
-        place = (items[item, 0] + ZERO, items[item, 1] + ZERO, ZERO)
-        deal(tables.later, kinds(tables, NEST, PLUG), x, work.later, place)
-    join_gaps(OUTSIDE, on, p)
-    item = last
-    for k in range(p, 0, -1):
-        while item >= first and items[item, 1] == k:
-            i = items[item, 0] + ZERO
-            _recall(visit.log, item, x, tables.contexts, tables.operands)
-            wipe(y, tables.contexts, tables.operands)
-            join_item(OUTSIDE, on, OUTER_LEFT, i, (k, p))
-            collect(tables.later, kinds(tables, NEST, PLUG), work.wanted, (i, k, ZERO), y, SUMS)
-            chunks = kinds(tables, OUTER_RIGHT, NEST)
-            collect(tables.earlier, chunks, work.fresh, (i, k, p), y, SUMS)
-            if _settle(handle, visit, item):
-                deal(
-                    tables.parent, kinds(tables, OUTER_LEFT, INNER_LEFT), y, work.parent, (i, k, p)
-                )
-            item -= 1
-        if directory[k, FRONT_HI]:
-            join_rows(OUTSIDE, on, INNER_LEFT, k, (k, p))
-            join_item(OUTSIDE, on, PAIR, k, (k, p))
-    join_item(OUTSIDE, on, OUTER_RIGHT, p, OWN_ROW)
+    handle: Handle[Workspace],
+    directory: Ints,
+    visit: Visit,
+    p: int,
+    first: int,
+    last: int,
+    kept: int,
+) -> int:
+    """The contexts whose right sides start at p, which are items `first` to `last` of the log.
+
+    Takes and gives a position in the column's earlier contexts, for `_owed_to_contexts`.
+    """
+    work, log = content(handle), visit.log
+    tables, sheet = work.tables, sheet_at(OUTSIDE, work, directory, p)
+    work.sheets.opened[p] = opened = first <= last
+    if opened:
+        for weights in (work.sheets.x, work.sheets.y):
+            wipe(weights, directory[p, SHEET_START], directory[p, SHEET_STOP])
+        for item in range(first, last + 1):
+            at = strip(sheet, log.items[item, 1] // LANES)[0] + log.items[item, 0] * LANES
+            for n in packets_of(log, item):
+                place = sheet.places[(log.places[n] - tables.contexts) // LANES]
+                store(sheet.x, place + at, load(log.values, n * LANES))
+        mark_live(work, sheet, sheet.x)
+        kept = _owed_to_contexts(work, directory, sheet, kept)
+    extend_contexts(OUTSIDE, work, directory, p, visit.tally.links)
+    if opened:
+        inner_right(OUTSIDE, work, directory, p)
+        plug(OUTSIDE, work, directory, p)
+        item = last
+        for s in range(strips_of(p) - 1, -1, -1):
+            base, lo, hi = strip(sheet, s)
+            for i in range(lo, hi):
+                if item >= first and (log.items[item, 0], log.items[item, 1] // LANES) == (i, s):
+                    outer_left(OUTSIDE, work, directory, sheet, s, i)
+                    inner_left(OUTSIDE, work, directory, sheet, s, i)
+                    _settle_context(work, visit, item, sheet, base + i * LANES)
+                    item -= 1
+                else:
+                    wipe(work.y, tables.contexts, tables.operands)
+                    scatter(tables, sheet, sheet.y, base + i * LANES, work.y)
+        pair(OUTSIDE, work, directory, p)
+    return kept
 
 
 @routine
 def _owed_as_earlier(handle: Handle[Workspace], directory: Ints, i: int) -> bool:
     """Put in y the gradient that later columns gave to the operands of the string (i, j)."""
     work, j = content(handle), len(directory) - 1
-    tables, place, found = work.tables, (i, ZERO, ZERO), False
-    for chunks in (kinds(tables, OUTER_LEFT, PAIR), kinds(tables, INNER_RIGHT, PLUG)):
-        found |= collect(tables.earlier, chunks, work.fresh, place, work.y, SUMS)
+    tables, strings, found = work.tables, strings_in(directory, j), False
+    for n in range(strings.bounds[4 * INNER_LEFT + PREDICTIONS] if tables.links.contexts else 0):
+        _, _, base, lo, hi = run_at(work.tables, strings, n)
+        if lo <= i < hi and strings.gradient[base + i] > 0:
+            work.y[tables.operands + strings.runs[4 * n]] = strings.gradient[base + i]
+            found = True
     if i < j:
         spans, chunk_of, _ = waiting_in(directory, j)
-        gradient = pointer_to(directory[j, WAITING_GRADIENT], np.float64)
+        gradient = pointer_to(directory[j, WAITING + 2] + directory[j, GRADIENT], np.float64)
         for n in range(spans[4 * i], spans[4 * i + WORDS]):
-            if exceeds(load(gradient, n * LANES), 0.0):
+            if has_weight(load(gradient, n * LANES)):
                 store(work.y, tables.operands + chunk_of[n] * LANES, load(gradient, n * LANES))
                 found = True
     return found
@@ -196,29 +229,27 @@ def outside(
     """
     work, j, items = content(handle), len(directory) - 1, visit.log.items
     tables, lines, x, y = work.tables, work.lines, work.x, work.y
-    clear(work.parent, j)
-    clear(work.fresh, j + 1)
-    starts, runs, _ = stored(directory, j, EARLIER_RUNS)
-    unpack(Runs(starts, runs, pointer_to(directory[j, EARLIER_GRADIENT], np.float64)), work.fresh)
+    if not begin_column(work, directory):
+        return False
     wipe(x, ZERO, tables.scratch)
     wipe(y, ZERO, tables.scratch)
     x[UNIT] = 1.0
     _owed_as_earlier(handle, directory, j)
     _tally(visit.tally, x, y, tables.operands, tables.scratch)
     wipe(y, tables.operands, tables.scratch)
-    last, opening = len(items) - 1, first_front(directory)
+    last, kept, opening = len(items) - 1, directory[j, CONTEXT_ITEMS], first_front(directory)
     for p in range(j):
         before = last
         while items[before, 1] and items[before, 2] == p:
             before -= 1
         string = before if before and items[before, 1] == 0 and items[before, 0] == p else ZERO
         if string:
-            _recall(visit.log, string, x, ZERO, tables.contexts)
+            recall(visit.log, string, x, ZERO, tables.contexts)
         else:
             wipe(x, ZERO, tables.contexts)
         wipe(y, ZERO, tables.contexts)
         if p >= opening:
-            _outside_contexts(handle, directory, visit, p, before + 1, last)
+            kept = _outside_contexts(handle, directory, visit, p, before + 1, last, kept)
         last = before - 1 if string else before
         lines.active[p] = False
         if not string:
@@ -231,14 +262,13 @@ def outside(
         found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, SUMS)
         found |= _owed_as_earlier(handle, directory, p)
         y[tables.root] += 0.0 if p else seed
-        if (found or p == 0 or p >= opening) and _settle(handle, visit, string):
+        if (found or p == 0 or p >= opening) and _settle_string(work, visit, string):
             lines.active[p] = True
             fill_line(tables.parent, y, lines.parents[p], ZERO, tables.chunks[CONCAT, WORDS])
-            deal(tables.parent, kinds(tables, PLUG, PLUG), y, work.parent, (p, ZERO, ZERO))
     for p in range(j):
         if lines.active[p]:
             wipe(lines.parents[p], ZERO, lines.parents.shape[1])
     if len(visit.tally.lexicon) and lines.active[j - 1]:
         for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
             visit.tally.lexicon[n] += y[tables.lexicon_symbols[n]] * scale
-    return not overflowed(work)
+    return True

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 
 LANES = 8
 PACKET_BYTES = 8 * LANES
+ALL_LANES = 2**LANES - 1
 
 Floats = NDArray[np.float64]
 Ints = NDArray[Any]
 Packet = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_MASK = ir.IntType(LANES)
 _LANE = [ir.Constant(ir.IntType(32), lane) for lane in range(LANES)]
 
 
@@ -146,51 +148,62 @@ def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     return _operation(_PACKET, emit, total, a, b)
 
 
+def _greater(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 @intrinsic
 def max_product(_: Any, best: Any, a: Any, b: Any) -> Any:
     """max(best, a * b)"""
-
-    def emit(builder: ir.IRBuilder, best: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
-        product = builder.fmul(a, b)
-        return builder.select(builder.fcmp_ordered(">", product, best), product, best)
-
-    return _operation(_PACKET, emit, best, a, b)
+    return _operation(
+        _PACKET, lambda code, best, a, b: _greater(code, code.fmul(a, b), best), best, a, b
+    )
 
 
-def _above(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
-    return builder.fcmp_ordered(">", packet, _assemble(builder, [floor] * LANES))
-
-
-def _compare_mask(comparison: str, bits: int, packet: Any) -> tuple[Any, Any]:
-    """Compare `bits` with the mask of the lanes that are above a floor."""
+@intrinsic
+def above(_: Any, packet: Any, floor: Any) -> Any:
+    """A *mask*: a byte with a bit for each lane that is above `floor`."""
 
     def emit(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
-        mask = builder.bitcast(_above(builder, packet, floor), ir.IntType(LANES))
-        return builder.icmp_unsigned(comparison, mask, mask.type(bits))
+        lanes = builder.fcmp_ordered(">", packet, _assemble(builder, [floor] * LANES))
+        return builder.bitcast(lanes, _MASK)
 
-    return _operation(types.boolean, emit, packet, types.float64)
-
-
-@intrinsic
-def exceeds(_: Any, packet: Any, floor: Any) -> Any:
-    """Whether any lane is above `floor`."""
-    return _compare_mask("!=", 0, packet)
+    return _operation(types.uint8, emit, packet, types.float64)
 
 
 @intrinsic
-def all_exceed(_: Any, packet: Any, floor: Any) -> Any:
-    """Whether every lane is above `floor`."""
-    return _compare_mask("==", -1, packet)
+def has_weight(_: Any, packet: Any) -> Any:
+    """Whether any lane is above zero."""
+
+    def emit(builder: ir.IRBuilder, packet: ir.Value) -> ir.Value:
+        lanes = builder.fcmp_ordered(">", packet, ir.Constant(_VECTOR, None))
+        return builder.icmp_unsigned("!=", builder.bitcast(lanes, _MASK), _MASK(0))
+
+    return _operation(types.boolean, emit, packet)
 
 
 @intrinsic
-def keep_above(_: Any, packet: Any, test: Any, floor: Any) -> Any:
-    """The packet, with zero in each lane where `test` is not above `floor`."""
+def masked(_: Any, packet: Any, mask: Any) -> Any:
+    """The packet, with zero in each lane whose bit is not in the mask."""
 
-    def emit(builder: ir.IRBuilder, packet: ir.Value, test: ir.Value, floor: ir.Value) -> ir.Value:
-        return builder.select(_above(builder, test, floor), packet, ir.Constant(_VECTOR, None))
+    def emit(builder: ir.IRBuilder, packet: ir.Value, mask: ir.Value) -> ir.Value:
+        lanes = builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(lanes, packet, ir.Constant(_VECTOR, None))
 
-    return _operation(_PACKET, emit, packet, test, types.float64)
+    return _operation(_PACKET, emit, packet, types.uint8)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, at: Any) -> Any:
+    """Start to bring array[at] into the cache. It does no harm if there is no such place."""
+
+    def emit(builder: ir.IRBuilder, data: ir.Value, at: ir.Value) -> None:
+        address = builder.bitcast(builder.gep(data, [at]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, _LANE[0], _LANE[3], _LANE[1]])  # to read, soon, data
+
+    return _operation(types.none, emit, array, types.intp)
 
 
 @intrinsic
@@ -199,17 +212,50 @@ def lane(_: Any, packet: Any, n: Any) -> Any:
     return _operation(types.float64, ir.IRBuilder.extract_element, packet, types.intp)
 
 
+def _mask(lanes: list[ir.Value]) -> ir.Value:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
+
+
+def _fold_lanes(combine: Callable[..., ir.Value], packet: Any) -> tuple[Any, Any]:
+    """Combine the two halves of a packet, and then of the result, down to one lane."""
+
+    def emit(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+        while half := lanes.type.count // 2:
+            masks = (_mask(_LANE[at : at + half]) for at in (0, half))
+            low, high = (builder.shuffle_vector(lanes, lanes, mask) for mask in masks)
+            lanes = combine(builder, low, high)
+        return builder.extract_element(lanes, _LANE[0])
+
+    return _operation(types.float64, emit, packet)
+
+
 @intrinsic
 def lane_sum(_: Any, packet: Any) -> Any:
     """The sum of the lanes."""
+    return _fold_lanes(ir.IRBuilder.fadd, packet)
 
-    def emit(builder: ir.IRBuilder, packet: ir.Value) -> ir.Value:
-        terms = [builder.extract_element(packet, lane) for lane in _LANE]
-        while half := len(terms) // 2:
-            terms = [builder.fadd(a, b) for a, b in zip(terms[:half], terms[half:], strict=True)]
-        return terms[0]
 
-    return _operation(types.float64, emit, packet)
+@intrinsic
+def lane_max(_: Any, packet: Any) -> Any:
+    """The greatest of the lanes."""
+    return _fold_lanes(_greater, packet)
+
+
+@intrinsic
+def address_of(_: Any, array: Any) -> Any:
+    """Where an array's data start."""
+    return _operation(types.intp, lambda b, data: b.ptrtoint(data, ir.IntType(64)), array)
+
+
+@intrinsic
+def copy_bytes(_: Any, to: Any, source: Any, size: Any) -> Any:
+    """Copy memory from one address to another."""
+
+    def emit(builder: ir.IRBuilder, to: ir.Value, source: ir.Value, size: ir.Value) -> None:
+        to, source = (builder.inttoptr(address, cgutils.voidptr_t) for address in (to, source))
+        cgutils.raw_memcpy(builder, to, source, size, 1)
+
+    return _operation(types.none, emit, types.intp, types.intp, types.intp)
 
 
 @intrinsic

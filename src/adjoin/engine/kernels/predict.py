@@ -2,97 +2,139 @@
 
 import numpy as np
 
-from adjoin.engine.kernels.concat import concat, drain, fill_line
+from adjoin.engine.kernels.concat import concat, drain, fill_line, forward_line
 from adjoin.engine.kernels.handles import Handle, content
-from adjoin.engine.kernels.items import (
-    Workspace,
-    collect,
-    deal,
-    first_front,
-    kinds,
-    overflowed,
-    sift_contexts,
-)
-from adjoin.engine.kernels.jit import kernel, spliced
-from adjoin.engine.kernels.joins import OWN_ROW, Joining, join_gaps, join_item, join_rows
+from adjoin.engine.kernels.jit import inlined, kernel, spliced
+from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
     CONCAT,
     CONTEXT_CORNERS,
     EXPECTED,
     FIRST_WAITING,
     FORWARD,
-    FORWARD_RUNS,
     FRONT_HI,
     FRONT_LO,
-    INNER_LEFT,
+    FRONTS,
     LEFT_CORNERS,
-    NEST,
-    OUTER_LEFT,
-    OUTER_RIGHT,
-    PAIR,
-    PLUG,
     PREDICT,
     PREDICTIONS,
+    SHEET,
+    SHEET_START,
+    SHEET_STOP,
     SUMS,
     WITHIN_CATEGORIES,
     ZERO,
 )
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, all_exceed, load, pointer_to, store
+from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, scatter
+from adjoin.engine.kernels.links import copy_down
+from adjoin.engine.kernels.nest import extend_contexts
+from adjoin.engine.kernels.packets import (
+    ALL_LANES,
+    LANES,
+    Floats,
+    Ints,
+    above,
+    address_of,
+    load,
+    pointer_to,
+    store,
+)
 from adjoin.engine.kernels.programs import run, run_transposed, wipe
-from adjoin.engine.kernels.sheets import clear, stored, unpack
+from adjoin.engine.kernels.sheets import (
+    Sheet,
+    enter_strip,
+    has_sheet,
+    matrix_room,
+    sheet_at,
+    strip,
+    strips_of,
+)
+from adjoin.engine.kernels.work import Workspace
+
+
+@inlined
+def _lay_out_sheet(work: Workspace, directory: Ints) -> bool:
+    """Give the new column a sheet with a place for every left side that has been read.
+
+    Gives whether there is room for it.
+    """
+    sheets, j, count = work.sheets, len(directory) - 1, work.tables.links.contexts
+    line, size = directory[j], 0
+    for s in range(strips_of(j) if count else 0):
+        lo, hi = j, 0
+        for k in range(s * LANES, min(s * LANES + LANES, j + 1)):
+            if directory[k, FRONT_HI]:
+                lo, hi = min(lo, directory[k, FRONT_LO]), max(hi, directory[k, FRONT_HI])
+        size = enter_strip(sheets.strips, s, min(lo, hi), hi, size)
+    for context in range(count):
+        sheets.places[context] = context * matrix_room(size)
+    line[SHEET_START] = directory[j - 1, SHEET_STOP] if j else 0
+    sheets.needed[0] = count * matrix_room(size)
+    line[SHEET_STOP] = line[SHEET_START] + sheets.needed[0]
+    line[SHEET], line[SHEET + 1] = address_of(sheets.strips), address_of(sheets.places)
+    line[SHEET + 2] = address_of(sheets.masks)
+    line[SHEET + 3] = address_of(sheets.y)
+    return sheets.needed[0] <= len(sheets.x)
+
+
+@inlined
+def _read_fronts(work: Workspace, directory: Ints, sheet: Sheet) -> None:
+    """Set the sheet's masks, and its live contexts, to the left sides that have been read."""
+    tables, line, live = work.tables, directory[sheet.l], work.sheets.live
+    for packet in range((line[SHEET_STOP] - line[SHEET_START]) // LANES):
+        sheet.masks[packet] = 0
+    for context in range(tables.links.contexts):
+        live[context] = False
+    for k in range(1, sheet.l + 1):
+        fronts = pointer_to(directory[k, FRONTS], np.float64)
+        for i in range(directory[k, FRONT_LO], directory[k, FRONT_HI]):
+            at = strip(sheet, k // LANES)[0] + i * LANES
+            for context in range(tables.links.contexts):
+                read = fronts[i * (tables.contexts - tables.fronts) + context] > 0
+                sheet.masks[(sheet.places[context] + at) // LANES] |= read << k % LANES
+                live[context] |= read
 
 
 @spliced
-def _predict_contexts(handle: Handle[Workspace], directory: Ints, best: bool) -> None:
+def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
     """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
     work, j = content(handle), len(directory) - 1
-    tables, y = work.tables, work.y
-    on = Joining(tables, directory, work.forward, work.later, work.wanted, y, y)
-    clear(on.wanted, ZERO)
-    join_gaps(PREDICT, on, j)
-    for k in range(j, 0, -1):
-        if directory[k, FRONT_HI] == 0:
-            continue
-        for i in range(directory[k, FRONT_LO], directory[k, FRONT_HI]):
-            wipe(y, tables.contexts, tables.operands)
-            join_item(PREDICT, on, OUTER_LEFT, i, (k, j))
-            collect(tables.later, kinds(tables, NEST, PLUG), on.wanted, (i, k, ZERO), y, SUMS)
-            if sift_contexts(tables, directory, i, k, y):
-                run(tables.programs, CONTEXT_CORNERS, y, best)
-                sift_contexts(tables, directory, i, k, y)
-                for sheet in (work.forward, work.fresh):
-                    deal(tables.parent, kinds(tables, OUTER_LEFT, INNER_LEFT), y, sheet, (i, k, j))
-        join_rows(PREDICT, on, INNER_LEFT, k, (k, j))
-        join_item(PREDICT, on, PAIR, k, (k, j))
-    join_item(PREDICT, on, OUTER_RIGHT, j, OWN_ROW)
+    tables, y, sheet = work.tables, work.y, sheet_at(PREDICT, work, directory, j)
+    wipe(work.sheets.y, ZERO, directory[j, SHEET_STOP] - directory[j, SHEET_START])
+    _read_fronts(work, directory, sheet)
+    extend_contexts(PREDICT, work, directory, j, y)
+    inner_right(PREDICT, work, directory, j)
+    plug(PREDICT, work, directory, j)
+    for s in range(strips_of(j) - 1, -1, -1):
+        base, lo, hi = strip(sheet, s)
+        for i in range(lo, hi):
+            outer_left(PREDICT, work, directory, sheet, s, i)
+            inner_left(PREDICT, work, directory, sheet, s, i)
+            if gather(tables, sheet, sheet.y, base + i * LANES, y):
+                copy_down(tables, CONTEXT_CORNERS, y)
+                scatter(tables, sheet, sheet.y, base + i * LANES, y)
+    pair(PREDICT, work, directory, j)
 
 
 @kernel
-def predict(
-    handle: Handle[Workspace], directory: Ints, loaded: int, first: float, best: bool
-) -> bool:
+def predict(handle: Handle[Workspace], directory: Ints, first: float, best: bool) -> bool:
     """Fill in the forward weights of the last column j, by symbol and by slot.
 
     F[X](j) is the weight of all surroundings in which X starts at j, and G[W](i, k, j) that of
     all in which W has its left side at (i, k) and starts its right side at j, given the words so
     far. A category gets only the weight that comes from outside the categories. F[root](0) is
-    `first`. The first `loaded` columns are already in `work.forward`. Gives whether there was room.
+    `first`. Gives whether there was room.
     """
     work, j = content(handle), len(directory) - 1
     tables, lines, y = work.tables, work.lines, work.y
-    clear(work.fresh, j + 1)
-    if loaded == 0:
-        clear(work.forward, len(lines.parents))
-    if tables.operands > tables.contexts:
-        for column in range(loaded, j):
-            unpack(stored(directory, column, FORWARD_RUNS), work.forward)
+    if not _lay_out_sheet(work, directory):
+        return False
     wipe(y, ZERO, tables.contexts)
     y[tables.root] = 0.0 if j else first
-    if first_front(directory) <= j:
-        _predict_contexts(handle, directory, best)
+    if has_sheet(directory, j):
+        _predict_contexts(handle, directory)
     for i in range(directory[j, FIRST_WAITING], j):
-        by_slot = pointer_to(directory[i, FORWARD] + 8 * tables.contexts, np.float64)
-        concat(PREDICT, lines, directory, by_slot, i, j, PREDICTIONS)
+        concat(PREDICT, lines, directory, forward_line(tables, directory, i), i, j, PREDICTIONS)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
     drain(tables.later, lines.wanted, chunks, y, SUMS)
     run(tables.programs, LEFT_CORNERS, y, best)
@@ -100,11 +142,9 @@ def predict(
     expected = pointer_to(directory[j, EXPECTED], np.uint8)
     for at in range(0, tables.contexts, LANES):
         store(forward, at, load(y, at))
-        expected[at // LANES] = all_exceed(load(y, at), 0.0)
+        expected[at // LANES] = above(load(y, at), 0.0) == ALL_LANES
     fill_line(tables.parent, y, forward, tables.contexts, chunks)
-    for sheet in (work.forward, work.fresh):
-        deal(tables.parent, kinds(tables, PLUG, PLUG), y, sheet, (j, ZERO, ZERO))
-    return not overflowed(work)
+    return True
 
 
 @kernel

@@ -5,7 +5,7 @@ in whichever of four forms is cheapest. A stage takes its packets, which do not 
 then its single steps in order.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from adjoin.engine.kernels.packets import (
     Packet,
     add_product,
     erase,
-    exceeds,
+    has_weight,
+    lane_max,
     lane_sum,
     load,
     max_product,
@@ -60,6 +61,24 @@ class Programs(NamedTuple):
 def accumulate(best: bool, total: Packet, a: Packet, b: Packet) -> Packet:
     """total + a * b, where + is max if only the `best` derivation counts."""
     return max_product(total, a, b) if best else add_product(total, a, b)
+
+
+@inlined
+def add_packet(best: bool, x: Any, at: int, a: Packet, b: Packet) -> None:
+    """x[at : at + LANES] += a * b"""
+    store(x, at, accumulate(best, load(x, at), a, b))
+
+
+@inlined
+def add_one(best: bool, x: Any, at: int, weight: float) -> None:
+    """x[at] += weight"""
+    x[at] = max(x[at], weight) if best else x[at] + weight
+
+
+@inlined
+def lane_total(best: bool, packet: Packet) -> float:
+    """The sum of the lanes, with the same +."""
+    return lane_max(packet) if best else lane_sum(packet)
 
 
 @inlined
@@ -110,7 +129,7 @@ def _follow_wide(p: Programs, n: int, x: Floats, best: bool) -> None:
 @inlined
 def _transpose_wide(p: Programs, n: int, x: Floats) -> None:
     a, b, c, d = _wide_targets(p, n, x)
-    if exceeds(a, 0.0) or exceeds(b, 0.0) or exceeds(c, 0.0) or exceeds(d, 0.0):
+    if has_weight(a) or has_weight(b) or has_weight(c) or has_weight(d):
         for column in _rows(p.wide, n, WIDE):
             w = _wide_weights(p, column)
             total = add_product(add_product(times(a, w[0]), b, w[1]), c, w[2])
@@ -138,7 +157,7 @@ def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
             weights = load(p.diagonal_weights, n * LANES)
             store(x, target, accumulate(best, load(x, target), weights, load(x, source)))
         for group in _rows(p.stages, stage, 0):
-            if p.groups[group, 0] == 0 or exceeds(load(x, p.groups[group, 0]), 0.0):
+            if p.groups[group, 0] == 0 or has_weight(load(x, p.groups[group, 0])):
                 for n in _rows(p.groups, group, 1):
                     target, step = p.single_targets[n], p.single_weights[n] * x[p.single_sources[n]]
                     x[target] = max(x[target], step) if best else x[target] + step
@@ -163,7 +182,7 @@ def run_transposed(programs: Programs, program: int, x: Floats) -> None:
             _transpose_wide(p, n, x)
         for n in _rows(p.stages, stage, 2):
             targets = load(x, p.panels[n, 0])
-            if exceeds(targets, 0.0):
+            if has_weight(targets):
                 for column in _rows(p.panels, n, 1):
                     weights = load(p.column_weights, column * LANES)
                     x[p.columns[column]] += lane_sum(times(weights, targets))

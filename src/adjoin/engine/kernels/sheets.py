@@ -1,136 +1,121 @@
-"""Sparse storage for the operands of the rules that wrap.
+"""Where the rules that wrap find their operands.
 
-A *run* holds one packet for each start position i in [lo, hi), for one chunk of slots and one
-*row*. The row of a context (i, k, l, j) is (k, l), and that of a string is (0, 0). A `Sheet` is
-scratch space where runs can be looked up and can grow; keeping it gives the `Runs` of a column.
+A *sheet* holds the contexts (i, k, l, j) of one l and j: for each symbol, a matrix over the left
+sides (i, k). A matrix is cut into *strips* of LANES values of k, and a strip has one packet for
+each i in some range. Only what is predicted at l has a place, so every sheet for l is laid out like
+the forward weights G(i, k, l) that column l keeps, and sparse grammars stay small.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.jit import inlined, routine
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, erase, load, pointer_to, store
+from adjoin.engine.kernels.jit import inlined
+from adjoin.engine.kernels.layout import BEST, PREDICT, SHEET, SHEET_START, SHEET_STOP
+from adjoin.engine.kernels.packets import LANES, Ints, address_of, has_weight, load, pointer_to
 from adjoin.engine.kernels.programs import wipe
-
-ROWS, PACKETS, RUNS, STRING_WIDTH, FULL = range(5)
-"""What `Sheet.used` counts. FULL is set, and the results are void, once a sheet overflows."""
+from adjoin.engine.kernels.work import Workspace
 
 
 class Sheet(NamedTuple):
-    """Runs under construction. Row number 0 stays empty, and stands for any absent row."""
+    """Bare pointers. W(i, k) lies at `places[W] + strip's base + i * LANES + k % LANES`."""
 
-    rows: Ints
-    """[k, l] -> row number"""
-    keys: Ints
-    """[row number] -> k, l"""
-    cells: Ints
-    """[row number, chunk] -> the packet for i = 0, lo, hi"""
-    values: Floats
-    used: Ints
-
-
-class Runs(NamedTuple):
-    """Finished runs, in order of chunk. The arrays are bare pointers."""
-
-    starts: Any
-    """[chunk] -> first run"""
-    runs: Any
-    """five numbers a run: k, l, the packet for i = 0, lo, hi"""
-    values: Any
+    l: int
+    strips: Any
+    """three numbers a strip: its base, and the range of i"""
+    places: Any
+    """[context] -> its matrix, or -1 if it is not predicted"""
+    masks: Any
+    """[packet] -> the lanes that may have weight: those predicted, or in PREDICT those read"""
+    x: Any
+    """inside weights"""
+    y: Any
+    """outside weights, or in PREDICT the forward weights"""
 
 
 @inlined
-def stored(directory: Ints, column: int, field: int) -> Runs:
-    """The runs that a finished column keeps under `field`."""
-    return Runs(
-        pointer_to(directory[column, field], np.int32),
-        pointer_to(directory[column, field + 1], np.int32),
-        pointer_to(directory[column, field + 2], np.float64),
+def sheet_at(mode: int, work: Workspace, directory: Ints, l: int) -> Sheet:
+    """The sheet of the contexts whose right sides start at l."""
+    line = directory[np.uint64(l)]
+    skip = 8 * line[SHEET_START]
+    y = line[SHEET + 3] if mode == PREDICT else address_of(work.sheets.y) + skip
+    return Sheet(
+        l,
+        pointer_to(line[SHEET], np.int64),
+        pointer_to(line[SHEET + 1], np.int64),
+        pointer_to(line[SHEET + 2], np.uint8),
+        pointer_to(address_of(work.sheets.x) + skip, np.float64),
+        pointer_to(y, np.float64),
     )
 
 
 @inlined
-def run_at(runs: Runs, n: int) -> tuple[int, int, int, int, int]:
-    """k, l, the packet for i = 0, lo and hi of the nth run."""
-    r = runs.runs
-    return r[5 * n] + 0, r[5 * n + 1] + 0, r[5 * n + 2] + 0, r[5 * n + 3] + 0, r[5 * n + 4] + 0
+def strip(sheet: Sheet, s: int) -> tuple[int, int, int]:
+    """The base of a strip, and the start and stop of its range of i."""
+    return sheet.strips[3 * s], sheet.strips[3 * s + 1], sheet.strips[3 * s + 2]
 
 
 @inlined
-def cell(sheet: Sheet, row: int, chunk: int) -> tuple[int, int, int]:
-    """The packet for i = 0, lo and hi of a run; lo = hi = 0 if there is none."""
-    cells, row, chunk = sheet.cells, np.uint64(row), np.uint64(chunk)  # type: ignore[assignment]
-    return cells[row, chunk, 0] + 0, cells[row, chunk, 1] + 0, cells[row, chunk, 2] + 0
+def mask_at(sheet: Sheet, at: int) -> int:
+    """The mask of the packet that holds a place."""
+    return sheet.masks[np.uint64(at) // np.uint64(LANES)]
 
 
 @inlined
-def row_of(sheet: Sheet, k: int, l: int) -> int:
-    """The number of row (k, l), or 0 if it is absent."""
-    return sheet.rows[np.uint64(k), np.uint64(l)] + 0
-
-
-@routine
-def _open_run(sheet: Sheet, k: int, l: int, chunk: int) -> int:
-    """Find room for a new run. Gives the number of its row, or 0 if there is no room."""
-    used, row = sheet.used, row_of(sheet, k, l)
-    stop = used[PACKETS] + (k if k else used[STRING_WIDTH])
-    if stop * LANES > len(sheet.values):
-        used[FULL] |= 1 << PACKETS
-        return 0
-    if row == 0:
-        row = used[ROWS]
-        if row == len(sheet.keys):
-            used[FULL] |= 1 << ROWS
-            return 0
-        used[ROWS] += 1
-        sheet.rows[k, l], sheet.keys[row, 0], sheet.keys[row, 1] = row, k, l
-    sheet.cells[row, chunk, 0] = used[PACKETS]
-    used[PACKETS] = stop
-    used[RUNS] += 1
-    return row
+def enter_strip(strips: Any, s: int, lo: int, hi: int, size: int) -> int:
+    """Put a strip after those that take `size` places in a matrix, and give the new size."""
+    strips[3 * s], strips[3 * s + 1], strips[3 * s + 2] = size - lo * LANES, lo, hi
+    return size + (hi - lo) * LANES
 
 
 @inlined
-def reserve(sheet: Sheet, k: int, l: int, chunk: int, lo: int, hi: int) -> int:
-    """Make a run cover [lo, hi), with zeros where it is new, and give its packet for i = 0."""
-    row = row_of(sheet, k, l)
-    base, old_lo, old_hi = cell(sheet, row, chunk)
-    if old_lo <= lo and hi <= old_hi:
-        return base
-    if old_hi == 0:
-        row = _open_run(sheet, k, l, chunk)
-        if row == 0:
-            return 0
-        base, old_lo, old_hi = cell(sheet, row, chunk)[0], hi, hi
-    if lo == old_lo - 1 and hi <= old_hi:  # as when items come one by one
-        erase(sheet.values, (base + lo) * LANES)
-    else:
-        wipe(sheet.values, (base + lo) * LANES, (base + old_lo) * LANES)
-        wipe(sheet.values, (base + old_hi) * LANES, (base + hi) * LANES)
-    line = sheet.cells[np.uint64(row), np.uint64(chunk)]
-    line[0], line[1], line[2] = base, min(lo, old_lo), max(hi, old_hi)
-    return base
+def matrix_room(size: int) -> int:
+    """An odd number of packets, so that the matrices do not compete for one set of the cache."""
+    return size | LANES if size else 0
 
 
 @inlined
-def clear(sheet: Sheet, string_width: int) -> None:
-    """Empty a sheet, whose strings may then start at any i below `string_width`."""
-    for row in range(1, sheet.used[ROWS]):
-        sheet.rows[sheet.keys[row, 0], sheet.keys[row, 1]] = 0
-    cells, length = pointer_to(sheet.cells.ctypes.data, np.int32), sheet.cells.shape[1] * 3
-    for at in range(length, sheet.used[ROWS] * length):
-        cells[at] = 0
-    sheet.used[ROWS], sheet.used[PACKETS], sheet.used[RUNS] = 1, 0, 0
-    sheet.used[STRING_WIDTH] = string_width
+def strips_of(l: int) -> int:
+    """How many strips hold the left sides that end at l or before."""
+    return l // LANES + 1
 
 
 @inlined
-def unpack(packed: Runs, sheet: Sheet) -> None:
-    """Copy finished runs into a sheet."""
-    for chunk in range(sheet.cells.shape[1]):
-        for n in range(packed.starts[chunk], packed.starts[chunk + 1]):
-            k, l, source, lo, hi = run_at(packed, n)
-            base = reserve(sheet, k, l, chunk, lo, hi)
-            for i in range(lo, hi):
-                store(sheet.values, (base + i) * LANES, load(packed.values, (source + i) * LANES))
+def has_sheet(directory: Ints, l: int) -> bool:
+    """Whether any right side is predicted to start at l."""
+    line = directory[np.uint64(l)]
+    return line[SHEET_STOP] > line[SHEET_START]
+
+
+@inlined
+def begin_column(work: Workspace, directory: Ints) -> bool:
+    """Put the sheets of all earlier columns out of use. Gives whether there is room for them."""
+    j, sheets = len(directory) - 1, work.sheets
+    sheets.needed[0] = directory[j - 1, SHEET_STOP] if j else 0
+    for l in range(j):
+        sheets.opened[l] = False
+    return sheets.needed[0] <= len(sheets.x)
+
+
+@inlined
+def ready(mode: int, work: Workspace, directory: Ints, l: int) -> bool:
+    """Whether the sheet for l can hold the parents of a join. Completion opens it if need be."""
+    sheets, line = work.sheets, directory[np.uint64(l)]
+    if mode == PREDICT:
+        return has_sheet(directory, l)
+    if mode <= BEST and not sheets.opened[np.uint64(l)] and has_sheet(directory, l):
+        wipe(sheets.x, line[SHEET_START], line[SHEET_STOP])
+        sheets.opened[l] = True
+    return sheets.opened[np.uint64(l)]
+
+
+@inlined
+def mark_live(work: Workspace, sheet: Sheet, weights: Any) -> None:
+    """Note which contexts have any of these weights."""
+    for context in range(work.tables.links.contexts):
+        place, live = sheet.places[context], False
+        for s in range(strips_of(sheet.l) if place >= 0 else 0):
+            base, i, hi = strip(sheet, s)
+            while i < hi and not live:
+                live, i = has_weight(load(weights, place + base + i * LANES)), i + 1
+        work.sheets.live[context] = live
