@@ -62,10 +62,10 @@ _NO_MEMORY = np.empty(0, np.uint8)
 
 def _kept(keep: Callable[..., int], scratch: Scratch, directory: Ints, budget: int) -> Ints:
     """Have a kernel measure what it would keep, and then keep it."""
-    size = keep(scratch.handle, directory, _NO_MEMORY)
+    size = keep(scratch.work, directory, _NO_MEMORY)
     require(size + scratch.size, budget)
     memory = np.empty(size, np.uint8)
-    keep(scratch.handle, directory, memory)
+    keep(scratch.work, directory, memory)
     return memory
 
 
@@ -113,12 +113,12 @@ class Engine:
         """Pr(word | prefix), and the probability that a category which can yield it comes next."""
         if word not in self.numbers:
             return 0.0, 0.0
-        return weigh(self.scratch.handle, chart.directory, self.numbers[word])
+        return weigh(self.scratch.work, chart.directory, self.numbers[word])
 
     def weigh_all(self, chart: Chart) -> Floats:
         """Pr(word | prefix) for each of `words`."""
         weights = np.empty(len(self.words))
-        weigh_all(self.scratch.handle, chart.directory, weights)
+        weigh_all(self.scratch.work, chart.directory, weights)
         return weights
 
     def advance(self, chart: Chart, word: str, settings: Settings) -> Chart | None:
@@ -154,16 +154,16 @@ class Engine:
         goal = self.best or None
 
         while True:
-            fitted, root = complete(scratch.handle, directory, word, scale, beam, goal, logged)
+            fitted, root = complete(scratch.work, directory, word, scale, beam, goal, logged)
             if fitted:
                 break
             scratch.grow(budget)
-        items = _copied(scratch.handle.value.items) if logged else None
+        items = _copied(scratch.work.items) if logged else None
         budget -= items.values.nbytes if items else 0
         inside = _kept(keep_inside, scratch, directory, budget)
         budget -= len(inside)
 
-        while not predict(scratch.handle, directory, 1 / total, self.best):
+        while not predict(scratch.work, directory, 1 / total, self.best):
             scratch.grow(budget)
         wraps = directory[j, SHEET_STOP] > directory[j, SHEET_START]
         forward = _kept(keep_forward, scratch, directory, budget) if wraps else _NO_MEMORY

@@ -14,6 +14,7 @@ The graph is that of *families* of symbols, so that latent states stay together 
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, component_levels, components
+from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import ZERO
 from adjoin.engine.kernels.packets import LANES, Ints
 from adjoin.engine.kernels.programs import close_paths, run
@@ -51,7 +52,7 @@ def _round_trips(spread: Steps, groups: list[Ints], spare: Ints, best: bool) -> 
     """Phase 2. Running phase 3 on unit vectors gives the one-trip matrix K of each group of cut
     symbols; the steps are those of I + K + K² + …"""
     size = padded(spare.max() + 1) + LANES
-    programs = assemble([spread], size, 1, best)
+    programs = handle(assemble([spread], size, 1, best))
     trips = [np.zeros((len(group), padded(len(group)))) for group in groups]
     for n in range(max(map(len, groups))):
         large = [number for number, group in enumerate(groups) if len(group) > n]

@@ -6,6 +6,7 @@ import numpy as np
 
 from adjoin.engine.closure import closure
 from adjoin.engine.fronts import is_context
+from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, ZERO, Links
 from adjoin.engine.kernels.packets import LANES, Ints
 from adjoin.engine.kernels.programs import run
@@ -22,7 +23,7 @@ def _in_order(program: Steps) -> Steps:
 def _above(program: Steps, contexts: Ints, count: int, best: bool) -> Steps:
     """What a program makes of a weight of 1 on each of some contexts, listed under that one."""
     size = padded(max(count, program.targets.max(initial=0) + 1)) + LANES
-    programs, groups = assemble([program], size, 1, best), [program[np.arange(0)]]
+    programs, groups = handle(assemble([program], size, 1, best)), [program[np.arange(0)]]
     for context in contexts:
         x = np.zeros(size)
         x[context] = 1.0

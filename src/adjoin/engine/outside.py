@@ -38,7 +38,7 @@ def outside_pass(
             seed = 0.0 if shares else 1 / (chart.end * (engine.empty + engine.wordy))
             shares.append(np.zeros(len(log.values)))
             visit = Visit(log, shares[-1], floor, tally)
-            if not outside(scratch.handle, directory[: j + 1], visit, word, scale, seed):
+            if not outside(scratch.work, directory[: j + 1], visit, word, scale, seed):
                 break
         else:
             return shares[::-1]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from adjoin.engine.kernels.concat import BLOCK, Lines, Waiting
-from adjoin.engine.kernels.handles import Handle
+from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import CONCAT, PREDICTIONS, Tables
 from adjoin.engine.kernels.logs import Log
 from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Floats, aligned
@@ -85,7 +85,7 @@ class Scratch:
     def _start_afresh(self) -> None:
         tables, self._room = self._tables, _LEAST_ROOM
         self.size = self._size(_LEAST_ROOM)
-        self.handle = Handle(
+        self.work = handle(
             Workspace(
                 tables,
                 x=_zeros(tables.size),
@@ -116,7 +116,7 @@ class Scratch:
         if self._size(room) > budget or max(room.values()) * LANES > _MOST_PLACES:
             self._start_afresh()
             raise LimitError(_REFUSAL)
-        self.handle = Handle(self.handle.value._replace(**self._parts(room, changes)))
+        self.work = handle(self.work._replace(**self._parts(room, changes)))
         self._room, self.size = room, self._size(room)
 
     def cover(self, position: int, budget: int) -> None:
@@ -128,7 +128,7 @@ class Scratch:
 
     def grow(self, budget: int) -> None:
         """Make more room wherever the last kernel ran out of it."""
-        work = self.handle.value
+        work = self.work
         changes = {log: 3 * self._room[log] for log in _LOGS if getattr(work, log).used[0] < 0}
         if work.sheets.needed[0] > len(work.sheets.x):
             changes["sheets"] = 2 * int(work.sheets.needed[0]) // LANES

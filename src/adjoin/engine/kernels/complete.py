@@ -3,7 +3,6 @@
 import numpy as np
 
 from adjoin.engine.kernels.concat import BLOCK, concat, drain, hold, wait
-from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
@@ -70,9 +69,9 @@ def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> Non
 
 
 @kernel
-def weigh(handle: Handle[Workspace], directory: Ints, word: int) -> tuple[float, float]:
+def weigh(work: Workspace, directory: Ints, word: int) -> tuple[float, float]:
     """Pr(word | prefix), and the probability that a category which can yield it comes next."""
-    tables, x = content(handle).tables, content(handle).x
+    tables, x = work.tables, work.x
     forward = pointer_to(directory[-1, FORWARD], np.float64)
     _scan(tables, word, np.float64(1.0), x, SUMS)
     whole = syntactic = 0.0
@@ -85,9 +84,8 @@ def weigh(handle: Handle[Workspace], directory: Ints, word: int) -> tuple[float,
 
 
 @routine
-def _offer(handle: Handle[Workspace], i: int, first: int, last: int) -> None:
+def _offer(work: Workspace, i: int, first: int, last: int) -> None:
     """Move the earlier operands of string i out of x, for the kinds from `first` to `last`."""
-    work = content(handle)
     chunks, operands = work.tables.chunks, work.tables.operands
     start, stop = chunks[first, 0] * LANES, chunks[last, PREDICTIONS] * LANES
     if start < stop:
@@ -96,10 +94,10 @@ def _offer(handle: Handle[Workspace], i: int, first: int, last: int) -> None:
 
 
 @inlined
-def _offer_to_gaps(handle: Handle[Workspace], i: int, best: bool) -> None:
-    run(content(handle).tables.programs, GAP_OPERANDS, content(handle).x, best)
-    _offer(handle, i, PLUG, PLUG)
-    _offer(handle, i, INNER_RIGHT, INNER_LEFT)
+def _offer_to_gaps(work: Workspace, i: int, best: bool) -> None:
+    run(work.tables.programs, GAP_OPERANDS, work.x, best)
+    _offer(work, i, PLUG, PLUG)
+    _offer(work, i, INNER_RIGHT, INNER_LEFT)
 
 
 @inlined
@@ -128,12 +126,10 @@ def _note_fronts(work: Workspace, line: Ints, i: int) -> None:
 
 
 @spliced
-def _concat_block(
-    handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, held: int
-) -> None:
+def _concat_block(work: Workspace, directory: Ints, goal: Goal, p: int, held: int) -> None:
     """Join the later strings of p's block, those whose bits are in `held`, with the strings
     that start at p - 1. At the start of the block, do so for all earlier starts too."""
-    lines, j, block = content(handle).lines, len(directory) - 1, p - p % BLOCK
+    lines, j, block = work.lines, len(directory) - 1, p - p % BLOCK
     mode = INSIDE if goal is None else BEST
     stop, first = min(block + BLOCK, j), p
     for m in range(p, stop):
@@ -161,11 +157,9 @@ def _offer_contexts(work: Workspace, directory: Ints, sheet: Sheet) -> None:
 
 
 @spliced
-def _complete_contexts(
-    handle: Handle[Workspace], directory: Ints, goal: Goal, p: int, logged: bool
-) -> None:
+def _complete_contexts(work: Workspace, directory: Ints, goal: Goal, p: int, logged: bool) -> None:
     """Finish the contexts whose right sides start at p, and join all that starts at p."""
-    work, best = content(handle), goal is not None
+    best = goal is not None
     mode = BEST if best else INSIDE
     tables, x, sheet = work.tables, work.x, sheet_at(mode, work, directory, p)
     if has_sheet(directory, p):
@@ -192,7 +186,7 @@ def _complete_contexts(
 
 @kernel
 def complete(
-    handle: Handle[Workspace],
+    work: Workspace,
     directory: Ints,
     word: int,
     scale: float,
@@ -205,7 +199,7 @@ def complete(
     The word's weight is multiplied by `scale`. A string X(i, j) is dropped if its share of the
     prefix, forward[X](i) * X(i, j), is at most `beam`; at 0 that changes no result.
     """
-    work, j, best = content(handle), len(directory) - 1, goal is not None
+    j, best = len(directory) - 1, goal is not None
     tables, lines, x = work.tables, work.lines, work.x
     programs = tables.programs
     if not begin_column(work, directory):
@@ -230,9 +224,9 @@ def complete(
                 record(work.items, (p, ZERO, ZERO), x, ZERO, ZERO, tables.contexts)
             run(programs, STRING_OPERANDS, x, best)
             filled = wait(tables.chunks, tables.operands, x, lines.waiting, p, filled)
-            _offer(handle, p, OUTER_LEFT, PAIR)
+            _offer(work, p, OUTER_LEFT, PAIR)
             if p >= opening:
-                _offer_to_gaps(handle, p, best)
+                _offer_to_gaps(work, p, best)
             if filled > lines.waiting.spans[p, 0]:
                 directory[j, FIRST_WAITING] = p
             held |= hold(tables, lines, p, extent, x) << (p % BLOCK)
@@ -240,14 +234,14 @@ def complete(
             for field in range(PREDICTIONS + 1):
                 lines.waiting.spans[p, field] = filled
         if held:
-            _concat_block(handle, directory, goal, p, held)
+            _concat_block(work, directory, goal, p, held)
             held = held if p % BLOCK else ZERO
         _note_fronts(work, directory[j], p)
         if p >= opening:
-            _complete_contexts(handle, directory, goal, p, logged)
+            _complete_contexts(work, directory, goal, p, logged)
         sentence = x[tables.root]
     if first_front(directory) <= j:
         wipe(x, ZERO, tables.contexts)
         x[UNIT] = 1.0
-        _offer_to_gaps(handle, j, best)
+        _offer_to_gaps(work, j, best)
     return not overflowed(work), sentence

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from adjoin.engine.kernels.earlier import Strings, strings_in
-from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.jit import inlined, kernel
 from adjoin.engine.kernels.layout import (
     CONCAT,
@@ -124,12 +123,12 @@ def _keep_strings(work: Workspace, directory: Ints, at: int, write: bool) -> int
 
 
 @kernel
-def keep_inside(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int:
+def keep_inside(work: Workspace, directory: Ints, memory: Ints) -> int:
     """Keep what `complete` made, and leave room for F. Gives the number of bytes that it takes.
 
     With an empty `memory` it only measures.
     """
-    work, j = content(handle), len(directory) - 1
+    j = len(directory) - 1
     tables, waiting, log, line = work.tables, work.lines.waiting, work.contexts, directory[j]
     write, start = len(memory) > 0, address_of(memory)
     at = _place(line, FORWARD, start, 8 * tables.contexts)
@@ -164,9 +163,9 @@ def _is_used(work: Workspace, sheet: Sheet, at: int) -> bool:
 
 
 @kernel
-def keep_forward(handle: Handle[Workspace], directory: Ints, memory: Ints) -> int:
+def keep_forward(work: Workspace, directory: Ints, memory: Ints) -> int:
     """The same for the sheet that `predict` made, less its empty matrices and ends of strips."""
-    work, j = content(handle), len(directory) - 1
+    j = len(directory) - 1
     sheet, line = sheet_at(PREDICT, work, directory, j), directory[j]
     count, strips, size = work.tables.links.contexts, work.sheets.trimmed, 0
     mark_live(work, sheet, sheet.y)

@@ -10,7 +10,6 @@ import numpy as np
 
 from adjoin.engine.kernels.concat import concat, drain, fill_line, hold, waiting_in
 from adjoin.engine.kernels.earlier import contexts_in, kept_item, run_at, strings_in
-from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
@@ -154,7 +153,7 @@ def _owed_to_contexts(work: Workspace, directory: Ints, sheet: Sheet, item: int)
 
 @spliced
 def _outside_contexts(
-    handle: Handle[Workspace],
+    work: Workspace,
     directory: Ints,
     visit: Visit,
     p: int,
@@ -166,7 +165,7 @@ def _outside_contexts(
 
     Takes and gives a position in the column's earlier contexts, for `_owed_to_contexts`.
     """
-    work, log = content(handle), visit.log
+    log = visit.log
     tables, sheet = work.tables, sheet_at(OUTSIDE, work, directory, p)
     work.sheets.opened[p] = opened = first <= last
     if opened:
@@ -200,9 +199,9 @@ def _outside_contexts(
 
 
 @routine
-def _owed_as_earlier(handle: Handle[Workspace], directory: Ints, i: int) -> bool:
+def _owed_as_earlier(work: Workspace, directory: Ints, i: int) -> bool:
     """Put in y the gradient that later columns gave to the operands of the string (i, j)."""
-    work, j = content(handle), len(directory) - 1
+    j = len(directory) - 1
     tables, strings, found = work.tables, strings_in(directory, j), False
     for n in range(strings.bounds[4 * INNER_LEFT + PREDICTIONS] if tables.links.contexts else 0):
         _, _, base, lo, hi = run_at(work.tables, strings, n)
@@ -221,20 +220,20 @@ def _owed_as_earlier(handle: Handle[Workspace], directory: Ints, i: int) -> bool
 
 @kernel
 def outside(
-    handle: Handle[Workspace], directory: Ints, visit: Visit, word: int, scale: float, seed: float
+    work: Workspace, directory: Ints, visit: Visit, word: int, scale: float, seed: float
 ) -> bool:
     """Visit the last column j, after all later ones. Gives whether there was room.
 
     `seed` is the gradient of root(0, j), and the word's weight was multiplied by `scale`.
     """
-    work, j, items = content(handle), len(directory) - 1, visit.log.items
+    j, items = len(directory) - 1, visit.log.items
     tables, lines, x, y = work.tables, work.lines, work.x, work.y
     if not begin_column(work, directory):
         return False
     wipe(x, ZERO, tables.scratch)
     wipe(y, ZERO, tables.scratch)
     x[UNIT] = 1.0
-    _owed_as_earlier(handle, directory, j)
+    _owed_as_earlier(work, directory, j)
     _tally(visit.tally, x, y, tables.operands, tables.scratch)
     wipe(y, tables.operands, tables.scratch)
     last, kept, opening = len(items) - 1, directory[j, CONTEXT_ITEMS], first_front(directory)
@@ -249,7 +248,7 @@ def outside(
             wipe(x, ZERO, tables.contexts)
         wipe(y, ZERO, tables.contexts)
         if p >= opening:
-            kept = _outside_contexts(handle, directory, visit, p, before + 1, last, kept)
+            kept = _outside_contexts(work, directory, visit, p, before + 1, last, kept)
         last = before - 1 if string else before
         lines.active[p] = False
         if not string:
@@ -260,7 +259,7 @@ def outside(
             if lines.active[i]:
                 concat(OUTSIDE, lines, directory, lines.parents[i], i, p, extent)
         found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, SUMS)
-        found |= _owed_as_earlier(handle, directory, p)
+        found |= _owed_as_earlier(work, directory, p)
         y[tables.root] += 0.0 if p else seed
         if (found or p == 0 or p >= opening) and _settle_string(work, visit, string):
             lines.active[p] = True

@@ -3,7 +3,6 @@
 import numpy as np
 
 from adjoin.engine.kernels.concat import concat, drain, fill_line, forward_line
-from adjoin.engine.kernels.handles import Handle, content
 from adjoin.engine.kernels.jit import inlined, kernel, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
@@ -96,9 +95,9 @@ def _read_fronts(work: Workspace, directory: Ints, sheet: Sheet) -> None:
 
 
 @spliced
-def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
+def _predict_contexts(work: Workspace, directory: Ints) -> None:
     """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
-    work, j = content(handle), len(directory) - 1
+    j = len(directory) - 1
     tables, y, sheet = work.tables, work.y, sheet_at(PREDICT, work, directory, j)
     wipe(work.sheets.y, ZERO, directory[j, SHEET_STOP] - directory[j, SHEET_START])
     _read_fronts(work, directory, sheet)
@@ -117,7 +116,7 @@ def _predict_contexts(handle: Handle[Workspace], directory: Ints) -> None:
 
 
 @kernel
-def predict(handle: Handle[Workspace], directory: Ints, first: float, best: bool) -> bool:
+def predict(work: Workspace, directory: Ints, first: float, best: bool) -> bool:
     """Fill in the forward weights of the last column j, by symbol and by slot.
 
     F[X](j) is the weight of all surroundings in which X starts at j, and G[W](i, k, j) that of
@@ -125,14 +124,14 @@ def predict(handle: Handle[Workspace], directory: Ints, first: float, best: bool
     far. A category gets only the weight that comes from outside the categories. F[root](0) is
     `first`. Gives whether there was room.
     """
-    work, j = content(handle), len(directory) - 1
+    j = len(directory) - 1
     tables, lines, y = work.tables, work.lines, work.y
     if not _lay_out_sheet(work, directory):
         return False
     wipe(y, ZERO, tables.contexts)
     y[tables.root] = 0.0 if j else first
     if has_sheet(directory, j):
-        _predict_contexts(handle, directory)
+        _predict_contexts(work, directory)
     for i in range(directory[j, FIRST_WAITING], j):
         concat(PREDICT, lines, directory, forward_line(tables, directory, i), i, j, PREDICTIONS)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
@@ -148,9 +147,9 @@ def predict(handle: Handle[Workspace], directory: Ints, first: float, best: bool
 
 
 @kernel
-def weigh_all(handle: Handle[Workspace], directory: Ints, weights: Floats) -> None:
+def weigh_all(work: Workspace, directory: Ints, weights: Floats) -> None:
     """weights[a] := the sum of F[X] * weight(X → a), after F has spread through the categories."""
-    tables, forward = content(handle).tables, content(handle).y
+    tables, forward = work.tables, work.y
     kept = pointer_to(directory[-1, FORWARD], np.float64)
     for at in range(0, tables.contexts, LANES):
         store(forward, at, load(kept, at))

@@ -136,8 +136,8 @@ def _transpose_wide(p: Programs, n: int, x: Floats) -> None:
             x[p.wide_columns[column]] += lane_sum(add_product(total, d, w[3]))
 
 
-@inlined
-def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
+@kernel
+def run(programs: Programs, program: int, x: Floats, best: bool) -> None:
     """x := A x, where A is the program's matrix."""
     p = programs
     wipe(x, p.bounds[program, 1], p.bounds[program, 2])
@@ -161,12 +161,6 @@ def follow(programs: Programs, program: int, x: Floats, best: bool) -> None:
                 for n in _rows(p.groups, group, 1):
                     target, step = p.single_targets[n], p.single_weights[n] * x[p.single_sources[n]]
                     x[target] = max(x[target], step) if best else x[target] + step
-
-
-@kernel
-def run(programs: Programs, program: int, x: Floats, best: bool) -> None:
-    """`follow` as a call, for wherever that costs little beside the program."""
-    follow(programs, program, x, best)
 
 
 @kernel
