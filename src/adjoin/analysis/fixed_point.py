@@ -6,8 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from adjoin.analysis.graphs import (
-    Floats,
-    Ints,
     Mask,
     adjacency,
     component_levels,
@@ -16,6 +14,7 @@ from adjoin.analysis.graphs import (
     ranges,
 )
 from adjoin.analysis.newton import ROUNDING, Equations, solve_components
+from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError
 
 

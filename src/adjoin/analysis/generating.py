@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adjoin.analysis.graphs import Floats
 from adjoin.analysis.matrices import NodeMatrices
 from adjoin.analysis.process import Process, products
+from adjoin.arrays import Floats
 from adjoin.errors import LimitError
 
 MAX_WORK = 5_000_000

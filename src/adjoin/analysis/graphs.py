@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
+from adjoin.arrays import Ints
+
 Mask = NDArray[np.bool_]
 
 

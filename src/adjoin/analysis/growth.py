@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.graphs import Floats, Ints, components
+from adjoin.analysis.graphs import components
 from adjoin.analysis.linear import radius_is_below_one
 from adjoin.analysis.process import Expansion, Process
+from adjoin.arrays import Floats, Ints
 
 _CRITICAL_MARGIN = 1e-13
 """How far from 1 an eigenvalue solver may put a radius that is exactly 1."""

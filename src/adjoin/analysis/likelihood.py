@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.analysis.graphs import Floats
 from adjoin.analysis.process import Process
+from adjoin.arrays import Floats
 from adjoin.grammar.derivation import Derivation, attached_to
 from adjoin.grammar.grammar import NIL, Grammar, Option
 from adjoin.grammar.trees import Word, choices_in, fold

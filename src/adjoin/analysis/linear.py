@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.graphs import Floats
+from adjoin.arrays import Floats
 
 
 def solve_linear(matrix: sparse.sparray, right: Floats) -> Floats:

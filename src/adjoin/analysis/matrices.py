@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adjoin.analysis.graphs import Floats
 from adjoin.analysis.growth import expanded_picks
 from adjoin.analysis.process import Process, products, sites_of
+from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError
 from adjoin.grammar.grammar import Grammar
 

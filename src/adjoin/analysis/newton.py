@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.graphs import Floats, Ints, Mask
+from adjoin.analysis.graphs import Mask
 from adjoin.analysis.linear import solve_linear
+from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError
 
 ROUNDING = 1e-14

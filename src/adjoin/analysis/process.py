@@ -12,7 +12,8 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
-from adjoin.analysis.graphs import Floats, Ints, Mask, component_levels, components, reachable
+from adjoin.analysis.graphs import Mask, component_levels, components, reachable
+from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError, InputError
 from adjoin.grammar.grammar import NIL, START, Grammar
 from adjoin.grammar.trees import (

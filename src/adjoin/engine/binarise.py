@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, reachable
-from adjoin.engine.kernels.packets import Floats, Ints
+from adjoin.arrays import Floats, Ints
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
 from adjoin.grammar.trees import Address, Anchor, Child, Foot, Node, Word, children_of, fold
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.complete import complete, weigh
 from adjoin.engine.kernels.keep import keep_forward, keep_inside
 from adjoin.engine.kernels.layout import FIELDS, FORWARD, SHEET_START, SHEET_STOP, Tables
 from adjoin.engine.kernels.logs import Log
-from adjoin.engine.kernels.packets import LANES, Floats, Ints
+from adjoin.engine.kernels.packets import LANES
 from adjoin.engine.kernels.predict import predict, weigh_all
 from adjoin.engine.workspace import Scratch, require
 

@@ -14,9 +14,10 @@ The graph is that of *families* of symbols, so that latent states stay together 
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, component_levels, components
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import ZERO
-from adjoin.engine.kernels.packets import LANES, Ints
+from adjoin.engine.kernels.packets import LANES
 from adjoin.engine.kernels.programs import close_paths, run
 from adjoin.engine.steps import Steps, assemble, padded
 from adjoin.errors import ConvergenceError

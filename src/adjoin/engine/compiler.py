@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.binarise import Binarised, binarise
 from adjoin.engine.chart import Engine
-from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.engine.sides import BOTH, LEFT, NEITHER, side_weights
 from adjoin.engine.simplify import find_categories, simplify
 from adjoin.engine.split import FRONT, PARTS, Rules, Split, split

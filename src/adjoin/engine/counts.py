@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
+from adjoin.arrays import Floats
 from adjoin.engine.binarise import NO_DRAW, Form
 from adjoin.engine.chart import Chart, Settings
 from adjoin.engine.compiler import Compilation
 from adjoin.engine.kernels.layout import COPY, WORD
 from adjoin.engine.kernels.outside import Tally
-from adjoin.engine.kernels.packets import Floats
 from adjoin.engine.outside import outside_pass
 
 

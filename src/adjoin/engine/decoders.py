@@ -7,12 +7,12 @@ from functools import cache
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.binarise import EMPTY, LINK, NO_DRAW, Form, binarise
 from adjoin.engine.chart import Chart, Settings
 from adjoin.engine.compiler import compile_rules, part_families
 from adjoin.engine.forest import Edges, Forest, Items, items_of
 from adjoin.engine.kernels.layout import WORD
-from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.engine.maximise import best_silences, sum_routes
 from adjoin.engine.outside import outside_pass
 from adjoin.engine.search import Alternative, best_first

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.analysis.graphs import ranges
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart import Chart
 from adjoin.engine.kernels import layout
-from adjoin.engine.kernels.packets import LANES, Floats, Ints
+from adjoin.engine.kernels.packets import LANES
 from adjoin.engine.records import Records
 from adjoin.engine.split import ABSENT, Rules
 

@@ -6,6 +6,7 @@ A prefix can end inside the left side of a context, or inside its gap. So each c
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.layout import (
     CONCAT,
     COPY,
@@ -17,7 +18,6 @@ from adjoin.engine.kernels.layout import (
     PAIR,
     PLUG,
 )
-from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.engine.sides import BOTH
 from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from adjoin.arrays import Ints
 from adjoin.engine.closure import closure
 from adjoin.engine.fronts import is_context
 from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, ZERO, Links
-from adjoin.engine.kernels.packets import LANES, Ints
+from adjoin.engine.kernels.packets import LANES
 from adjoin.engine.kernels.programs import run
 from adjoin.engine.split import Rules
 from adjoin.engine.steps import Steps, assemble, padded
@@ -37,10 +38,10 @@ def _above(program: Steps, contexts: Ints, count: int, best: bool) -> Steps:
 def link(
     rules: Rules, corners: Rules, numbers: Ints, families: Ints, best: bool
 ) -> tuple[Links, Ints]:
-    """The links, and the rule that each of the first ones is.
+    """The links, and [link] -> rule for those that are rules, which come first.
 
-    `numbers[part]` is the number of a context, or the place of a string. Here the `stages` of
-    steps say under which context they are listed.
+    `numbers[part]` is the number of a context, or the place of a string. The groups are built as
+    `Steps` whose stage is the context that they are listed under.
     """
     contexts = np.unique(rules.parents[is_context(rules.parents)])
     count = int(numbers[contexts].max(initial=-1)) + 1

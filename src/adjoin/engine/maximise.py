@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from adjoin.arrays import Floats
 from adjoin.engine.binarise import EMPTY, LINK, Binarised, Form
-from adjoin.engine.kernels.packets import Floats
 
 _SQUARINGS = 64
 _NEGLIGIBLE = 1e-20

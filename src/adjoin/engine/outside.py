@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from adjoin.arrays import Floats
 from adjoin.engine.chart import Chart, Engine
 from adjoin.engine.kernels.layout import GRADIENT
 from adjoin.engine.kernels.outside import Tally, Visit, outside
-from adjoin.engine.kernels.packets import Floats
 from adjoin.engine.workspace import require
 
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from adjoin.engine.kernels.packets import Ints
+from adjoin.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
+from adjoin.arrays import Floats
 from adjoin.engine.binarise import Binarised, Form
-from adjoin.engine.kernels.packets import Floats
 
 NEITHER, LEFT, RIGHT, BOTH = range(4)
 """The sides on which a yield has words, as a bit mask. Each is the weight of exactly that case."""

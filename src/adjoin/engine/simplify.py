@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from adjoin.analysis.graphs import adjacency, reachable
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.layout import CONCAT, COPY, WORD
-from adjoin.engine.kernels.packets import Ints
 from adjoin.engine.split import ABSENT, Rules
 
 _WORTH_A_SLOT = 4

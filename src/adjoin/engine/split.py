@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, reachable
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.binarise import Binarised, Form
 from adjoin.engine.kernels import layout
 from adjoin.engine.kernels.layout import COPY, WORD
-from adjoin.engine.kernels.packets import Floats, Ints
 from adjoin.engine.records import Records
 from adjoin.engine.sides import BOTH, LEFT, NEITHER, RIGHT
 

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, aligned_copy
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.packets import LANES, aligned_copy
 from adjoin.engine.kernels.programs import WIDE, Programs
 from adjoin.engine.records import Records
 

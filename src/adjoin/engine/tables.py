@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.closure import closure
 from adjoin.engine.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.kernels.layout import (
@@ -23,7 +24,7 @@ from adjoin.engine.kernels.layout import (
     Slots,
     Tables,
 )
-from adjoin.engine.kernels.packets import LANES, Floats, Ints
+from adjoin.engine.kernels.packets import LANES
 from adjoin.engine.links import link
 from adjoin.engine.sides import BOTH
 from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from adjoin.arrays import Floats
 from adjoin.engine.kernels.concat import BLOCK, Lines, Waiting
 from adjoin.engine.kernels.handles import handle
 from adjoin.engine.kernels.layout import CONCAT, PREDICTIONS, Tables
 from adjoin.engine.kernels.logs import Log
-from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, Floats, aligned
+from adjoin.engine.kernels.packets import LANES, PACKET_BYTES, aligned
 from adjoin.engine.kernels.work import Sheets, Workspace
 from adjoin.errors import LimitError
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.engine.kernels.packets import Floats
+from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.lm.base import word_list
 from adjoin.tasks.parallel import ordered_map

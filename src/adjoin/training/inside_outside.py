@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from adjoin.arrays import Floats
 from adjoin.engine.compiler import compile_grammar
 from adjoin.engine.counts import Counter
-from adjoin.engine.kernels.packets import Floats
 from adjoin.errors import InputError
 from adjoin.grammar.grammar import Grammar, Option
 from adjoin.lm.base import word_list

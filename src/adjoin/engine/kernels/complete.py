@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.concat import BLOCK, concat, drain, hold, wait
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
@@ -40,7 +41,7 @@ from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, sca
 from adjoin.engine.kernels.links import copy_up
 from adjoin.engine.kernels.logs import record
 from adjoin.engine.kernels.nest import extend_contexts
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, has_weight, load, pointer_to, store
+from adjoin.engine.kernels.packets import LANES, has_weight, load, pointer_to, store
 from adjoin.engine.kernels.programs import run, wipe
 from adjoin.engine.kernels.sheets import (
     Sheet,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.jit import inlined, routine
 from adjoin.engine.kernels.layout import (
     BEST,
@@ -23,8 +24,6 @@ from adjoin.engine.kernels.layout import (
 )
 from adjoin.engine.kernels.packets import (
     LANES,
-    Floats,
-    Ints,
     add_product,
     has_weight,
     load,

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import (
     EARLIER_CONTEXTS,
@@ -14,7 +15,7 @@ from adjoin.engine.kernels.layout import (
     WORDS,
     Tables,
 )
-from adjoin.engine.kernels.packets import Ints, pointer_to
+from adjoin.engine.kernels.packets import pointer_to
 
 
 class Strings(NamedTuple):

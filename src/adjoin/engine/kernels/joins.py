@@ -6,13 +6,13 @@ context in the sheet for p. The other two such rules stay within a sheet, and ar
 
 import numpy as np
 
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.concat import forward_line
 from adjoin.engine.kernels.earlier import run_at, runs_of, strings_in
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import BEST, INNER_RIGHT, OUTSIDE, PAIR, PLUG, PREDICT, SUMS
 from adjoin.engine.kernels.packets import (
     LANES,
-    Ints,
     add_product,
     address_of,
     lane_sum,

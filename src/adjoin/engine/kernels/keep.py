@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.earlier import Strings, strings_in
 from adjoin.engine.kernels.jit import inlined, kernel
 from adjoin.engine.kernels.layout import (
@@ -27,7 +28,6 @@ from adjoin.engine.kernels.logs import Log, packets_of
 from adjoin.engine.kernels.packets import (
     LANES,
     PACKET_BYTES,
-    Ints,
     above,
     address_of,
     copy_bytes,
@@ -162,38 +162,50 @@ def _is_used(work: Workspace, sheet: Sheet, at: int) -> bool:
     return False
 
 
-@kernel
-def keep_forward(work: Workspace, directory: Ints, memory: Ints) -> int:
-    """The same for the sheet that `predict` made, less its empty matrices and ends of strips."""
-    j = len(directory) - 1
-    sheet, line = sheet_at(PREDICT, work, directory, j), directory[j]
-    count, strips, size = work.tables.links.contexts, work.sheets.trimmed, 0
-    mark_live(work, sheet, sheet.y)
-    for s in range(strips_of(j)):
+@inlined
+def _trim(work: Workspace, sheet: Sheet) -> int:
+    """Lay out the strips without their empty ends. Gives the room that a matrix then takes."""
+    size = 0
+    for s in range(strips_of(sheet.l)):
         base, lo, hi = strip(sheet, s)
         while lo < hi and not _is_used(work, sheet, base + lo * LANES):
             lo += 1
         while lo < hi and not _is_used(work, sheet, base + (hi - 1) * LANES):
             hi -= 1
-        size = enter_strip(strips, s, lo, hi, size)
-    filled = 0
+        size = enter_strip(work.sheets.trimmed, s, lo, hi, size)
+    return matrix_room(size)
+
+
+@inlined
+def _copy_matrix(sheet: Sheet, kept: Sheet, context: int) -> None:
+    for s in range(strips_of(sheet.l)):
+        base, lo, hi = strip(kept, s)
+        source, to = sheet.places[context] + strip(sheet, s)[0], kept.places[context] + base
+        for at in range(lo * LANES, hi * LANES, LANES):
+            store(kept.y, to + at, load(sheet.y, source + at))
+            kept.masks[(to + at) // LANES] = above(load(sheet.y, source + at), 0.0)
+
+
+@kernel
+def keep_forward(work: Workspace, directory: Ints, memory: Ints) -> int:
+    """The same for the sheet that `predict` made, less its empty matrices and ends of strips."""
+    j, count, live = len(directory) - 1, work.tables.links.contexts, work.sheets.live
+    sheet, line = sheet_at(PREDICT, work, directory, j), directory[j]
+    mark_live(work, sheet, sheet.y)
+    room, size, strips = _trim(work, sheet), 0, 8 * 3 * strips_of(j)
     for context in range(count):
-        filled += matrix_room(size) * work.sheets.live[context]
+        size += room * live[context]
     if len(memory):
-        at = _place(line, SHEET, address_of(memory), 8 * 3 * strips_of(j))
+        at = _place(line, SHEET, address_of(memory), strips)
         at = _place(line, SHEET + 1, at, 8 * count)
-        at = _place(line, SHEET + 2, at, filled // LANES)
+        at = _place(line, SHEET + 2, at, size // LANES)
         _place(line, SHEET + 3, at, ZERO)
-        copy_bytes(line[SHEET], address_of(strips), 8 * 3 * strips_of(j))
-        line[SHEET_STOP] = line[SHEET_START] + filled
+        line[SHEET_STOP] = line[SHEET_START] + size
+        copy_bytes(line[SHEET], address_of(work.sheets.trimmed), strips)
         kept, place = sheet_at(PREDICT, work, directory, j), 0
         for context in range(count):
-            kept.places[context] = place if work.sheets.live[context] else -1
-            for s in range(strips_of(j) if work.sheets.live[context] else 0):
-                base, lo, hi = strip(kept, s)
-                source = sheet.places[context] + strip(sheet, s)[0]
-                for i in range(lo * LANES, hi * LANES, LANES):
-                    store(kept.y, place + base + i, load(sheet.y, source + i))
-                    kept.masks[(place + base + i) // LANES] = above(load(sheet.y, source + i), 0.0)
-            place += matrix_room(size) * work.sheets.live[context]
-    return 8 * (3 * strips_of(j) + count + filled) + filled // LANES + 4 * PACKET_BYTES
+            kept.places[context] = place if live[context] else -1
+            if live[context]:
+                _copy_matrix(sheet, kept, context)
+                place += room
+    return strips + 8 * count + size // LANES + 8 * size + 4 * PACKET_BYTES

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from adjoin.engine.kernels.packets import Floats, Ints
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.programs import Programs
 
 

@@ -7,6 +7,7 @@ at one (i, s) make an item, which passes through the vector.
 
 from typing import Any
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.earlier import run_at, runs_of, strings_in
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import (
@@ -24,8 +25,6 @@ from adjoin.engine.kernels.layout import (
 from adjoin.engine.kernels.links import links_under
 from adjoin.engine.kernels.packets import (
     LANES,
-    Floats,
-    Ints,
     add_product,
     has_weight,
     lane_sum,

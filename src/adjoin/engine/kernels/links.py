@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from adjoin.arrays import Floats
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import SUMS, Links, Tables
-from adjoin.engine.kernels.packets import LANES, Floats, load, splat
+from adjoin.engine.kernels.packets import LANES, load, splat
 from adjoin.engine.kernels.programs import add_packet
 
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.jit import inlined, routine
-from adjoin.engine.kernels.packets import LANES, Floats, Ints, has_weight, load, store
+from adjoin.engine.kernels.packets import LANES, has_weight, load, store
 from adjoin.engine.kernels.programs import wipe
 
 Key = tuple[int, int, int]

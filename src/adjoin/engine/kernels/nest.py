@@ -8,6 +8,7 @@ For one l, the first is a product of matrices, and the second that of a matrix a
 
 from typing import NamedTuple
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.earlier import Contexts, contexts_in, kept_item
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import (
@@ -22,8 +23,6 @@ from adjoin.engine.kernels.layout import (
 from adjoin.engine.kernels.links import links_under
 from adjoin.engine.kernels.packets import (
     LANES,
-    Floats,
-    Ints,
     Packet,
     add_product,
     lane_sum,

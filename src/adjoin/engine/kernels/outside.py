@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.concat import concat, drain, fill_line, hold, waiting_in
 from adjoin.engine.kernels.earlier import contexts_in, kept_item, run_at, strings_in
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
@@ -42,8 +43,6 @@ from adjoin.engine.kernels.logs import Log, packets_of, recall
 from adjoin.engine.kernels.nest import extend_contexts
 from adjoin.engine.kernels.packets import (
     LANES,
-    Floats,
-    Ints,
     has_weight,
     lane_sum,
     load,

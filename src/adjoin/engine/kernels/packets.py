@@ -12,14 +12,13 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
-from numpy.typing import NDArray
+
+from adjoin.arrays import Floats
 
 LANES = 8
 PACKET_BYTES = 8 * LANES
 ALL_LANES = 2**LANES - 1
 
-Floats = NDArray[np.float64]
-Ints = NDArray[Any]
 Packet = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)

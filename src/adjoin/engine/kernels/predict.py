@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.concat import concat, drain, fill_line, forward_line
 from adjoin.engine.kernels.jit import inlined, kernel, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
@@ -30,8 +31,6 @@ from adjoin.engine.kernels.nest import extend_contexts
 from adjoin.engine.kernels.packets import (
     ALL_LANES,
     LANES,
-    Floats,
-    Ints,
     above,
     address_of,
     load,

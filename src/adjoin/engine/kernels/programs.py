@@ -1,6 +1,6 @@
 """Straight-line linear programs: lists of steps `x[target] += weight * x[source]`.
 
-Every linear map of the engine is one, the closures of cyclic rules included. Steps are stored
+Every linear map over strings is one, the closures of cyclic rules included. Steps are stored
 in whichever of four forms is cheapest. A stage takes its packets, which do not feed each other, and
 then its single steps in order.
 """
@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.jit import inlined, kernel
 from adjoin.engine.kernels.packets import (
     LANES,
-    Floats,
-    Ints,
     Packet,
     add_product,
     erase,

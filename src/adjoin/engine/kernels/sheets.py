@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import BEST, PREDICT, SHEET, SHEET_START, SHEET_STOP
-from adjoin.engine.kernels.packets import LANES, Ints, address_of, has_weight, load, pointer_to
+from adjoin.engine.kernels.packets import LANES, address_of, has_weight, load, pointer_to
 from adjoin.engine.kernels.programs import wipe
 from adjoin.engine.kernels.work import Workspace
 

@@ -2,21 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.concat import Lines
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import FRONT_HI, Tables
 from adjoin.engine.kernels.logs import Log
-from adjoin.engine.kernels.packets import (
-    LANES,
-    Floats,
-    Ints,
-    above,
-    has_weight,
-    load,
-    masked,
-    store,
-    times,
-)
+from adjoin.engine.kernels.packets import LANES, above, has_weight, load, masked, store, times
 
 
 class Sheets(NamedTuple):
@@ -24,6 +15,7 @@ class Sheets(NamedTuple):
 
     x: Floats
     y: Floats
+    """Prediction has only the new column's sheet, and puts it at the start of y."""
     masks: Ints
     needed: Ints
     """the length that x and y must have"""
