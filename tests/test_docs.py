@@ -2,7 +2,8 @@
 
 A `console` block holds `$ command` lines and their output, in which `...` stands for any text. A
 `pycon` block is a doctest. A block after `<!-- file: NAME -->` is saved under that name. One after
-`<!-- slow -->` is run only by `pytest -m slow`, which needs the `benchmarks` extra too.
+`<!-- slow -->` is run only by `pytest -m slow`, which also needs the `benchmarks` extra and,
+for speech.md, the programs that it names.
 """
 
 import doctest
