@@ -8,6 +8,7 @@ from scipy import sparse
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.binarise import Binarised, binarise
 from adjoin.engine.chart import Engine
+from adjoin.engine.pool import pool
 from adjoin.engine.sides import BOTH, LEFT, NEITHER, side_weights
 from adjoin.engine.simplify import find_categories, simplify
 from adjoin.engine.split import FRONT, PARTS, Rules, Split, split
@@ -51,15 +52,19 @@ def compile_rules(
     within the choices of words, which are then the only categories.
     """
     parts = split(binarised, weights, empty)
-    totals = weights.copy()
-    totals[:, FRONT] = totals[:, BOTH]
-    root = binarised.root * PARTS + LEFT
+    by_sides = weights.copy()
+    by_sides[:, FRONT] = by_sides[:, BOTH]
+    root, totals, families = (
+        binarised.root * PARTS + LEFT,
+        by_sides.ravel(),
+        part_families(binarised),
+    )
     rules, uses = parts.rules, sparse.eye_array(len(parts.rules), format="csr")
     if simple:
-        rules, uses = simplify(rules, root, totals.size)
-    category = binarised.lexical.repeat(PARTS) if best else find_categories(rules, totals.size)
-    families, words = part_families(binarised), binarised.words
-    placed = lay_out(rules, root, totals.ravel(), families, category, len(words), best)
+        (rules, uses), totals, families = pool(simplify(rules, root, len(totals)), totals, families)
+    category = binarised.lexical.repeat(PARTS) if best else find_categories(rules, len(totals))
+    words = binarised.words
+    placed = lay_out(rules, root, totals, families, category, len(words), best)
     wordy = float(weights[binarised.root, LEFT])
     engine = Engine(placed.tables, words, float(empty[binarised.root]), wordy, best)
     return Compilation(engine, binarised, empty, parts, rules, uses, placed)
