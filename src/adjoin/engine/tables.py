@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adjoin.arrays import Floats, Ints
+from adjoin.engine.arrangement import Arrangement, arrange, rank_slots
 from adjoin.engine.closure import closure
 from adjoin.engine.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.kernels.layout import (
@@ -29,8 +30,6 @@ from adjoin.engine.links import link
 from adjoin.engine.sides import BOTH
 from adjoin.engine.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.steps import Steps, assemble, padded
-
-_CHILDREN_COMPARED = 4
 
 
 @dataclass(frozen=True)
@@ -64,31 +63,6 @@ def _spread(groups: Ints) -> tuple[Ints, int]:
     return offsets, padded(rooms.sum())
 
 
-def _ranks(*keys: Ints) -> Ints:
-    """The rank of each position when sorted by the first key, then the second, and so on."""
-    return np.argsort(np.lexsort(keys[::-1]))
-
-
-def _arrange(rules: Rules, families: Ints) -> Ints:
-    """New numbers for the families, such that neighbours tend to be zero at the same times.
-
-    A family with one kind of binary rule sorts by its later child and then its earlier one, and so
-    by its last words. The others sort by their options, and so fill packets of a panel together.
-    """
-    count = families.max() + 1
-    binary, copies = rules[rules.kinds < COPY], rules[rules.kinds == COPY]
-    earlier, later, options = np.zeros((3, count), np.int64)
-    parents = families[binary.parents]
-    earlier[parents], later[parents] = families[binary.earlier], families[binary.later]
-    plain = np.isin(np.arange(count), parents)
-    plain[parents[later[parents] != families[binary.later]]] = False
-    np.maximum.at(options, families[copies.parents], families[copies.later])
-    ranks = _ranks(plain, options)
-    for _ in range(_CHILDREN_COMPARED):
-        ranks = _ranks(plain, ranks[later] * plain, ranks[earlier] * plain, options)
-    return ranks[families]
-
-
 def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tuple[Ints, list[int]]:
     """The place of each string, and where categories, other strings and fronts stop."""
     parts = np.union1d(rules.parents, root)
@@ -104,7 +78,9 @@ def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tup
     return places, stops[1:]
 
 
-def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> tuple[Ints, Ints]:
+def _place_slots(
+    rules: Rules, extents: Ints, arrangement: Arrangement, places: Ints
+) -> tuple[Ints, Ints]:
     """The slot of each rule, and the table of chunks."""
     slots, chunks = np.zeros(len(rules), np.int64), np.zeros((OUTER_RIGHT, 4), np.int64)
     filled = 0
@@ -112,10 +88,8 @@ def _place_slots(rules: Rules, extents: Ints, families: Ints, places: Ints) -> t
         chunks[kind, 0] = filled // LANES
         for extent in PHRASES, WORDS, PREDICTIONS:
             chosen = np.flatnonzero((rules.kinds == kind) & (extents == extent))
-            parents, later = rules.parents[chosen], rules.later[chosen]
-            # Slots with one later symbol are zero at the same times, so they share chunks.
-            groups = families[later] * (families.max() + 1) + families[parents]
-            keys = np.column_stack((groups, places[parents], places[later]))
+            r = rules[chosen]
+            keys = np.column_stack((rank_slots(r, arrangement), places[r.parents], places[r.later]))
             keys, inverse = np.unique(keys, axis=0, return_inverse=True)
             offsets, room = _spread(keys[:, 0])
             slots[chosen] = filled + offsets[inverse.ravel()]
@@ -164,7 +138,7 @@ def lay_out(
     With `best`, + is max.
     """
     category = category & (np.arange(len(category)) % PARTS != FRONT)
-    families = _arrange(rules, families)
+    families, needs = arrange(rules, families, category)
     families[FRONT::PARTS] = families[BOTH::PARTS] + families.max() + 1
     places, (categories, fronts, contexts) = _place_parts(rules, root, families, category)
     completing = Rules.join([rules, front_rules(rules, totals)])
@@ -181,7 +155,7 @@ def lay_out(
     binary = everything[chosen]
     extents = np.where(category[binary.later], WORDS, PHRASES)
     extents[chosen >= len(completing)] = PREDICTIONS
-    slots, chunks = _place_slots(binary, extents, families, numbers)
+    slots, chunks = _place_slots(binary, extents, Arrangement(families, needs), numbers)
     count = int(chunks[-1, -1]) * LANES
     scratch = operands + count
     targets = places[everything.parents]
