@@ -57,7 +57,7 @@ def shell(lines, folder):
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
         printed.seek(0)
-        return re.sub(r"adjoin: .*later runs will start at once\n", "", printed.read()).split("\0")
+        return re.sub(r"adjoin: .*which is done only once\n", "", printed.read()).split("\0")
 
 
 def comparable(text):

@@ -21,7 +21,8 @@ _LEAST_ROOM = {"positions": 32, "sheets": 1024} | dict.fromkeys(_LOGS, 1024)
 
 _REFUSAL = (
     "the chart would pass the memory limit: raise it with --max-memory (in Python, "
-    "model.max_memory), split the sentence, or approximate with --beam"
+    "model.max_memory), or split the sentence. "
+    "Scoring and parsing can also approximate, with --beam"
 )
 
 

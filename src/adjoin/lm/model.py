@@ -61,7 +61,7 @@ class _Compiled:
         from adjoin.engine.compiler import compile_grammar  # SciPy is slow to import
 
         if self._fingerprint:
-            logging.getLogger("adjoin").info("preparing the model; later runs will start at once")
+            logging.getLogger("adjoin").info("preparing the model, which is done only once")
         engine = compile_grammar(self.grammar).engine
         if self._fingerprint:
             table_cache.remember(self._fingerprint, engine)

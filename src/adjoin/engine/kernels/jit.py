@@ -56,7 +56,9 @@ class _Announcer(event.Listener):
         module = happening.data["dispatcher"].py_func.__module__
         if not self.said and str(module).startswith("adjoin."):
             self.said = True
-            logging.getLogger("adjoin").info("compiling the engine; later runs will start at once")
+            logging.getLogger("adjoin").info(
+                "compiling a part of the engine, which is done only once"
+            )
 
     def on_end(self, happening: event.Event) -> None:
         pass
