@@ -135,7 +135,7 @@ def _concat_block(work: Workspace, directory: Ints, goal: Goal, p: int, held: in
     stop, first = min(block + BLOCK, j), p
     for m in range(p, stop):
         first = min(first, directory[m, FIRST_WAITING])
-    for i in range(first if p == block else p - 1, p):
+    for i in range(p - 1, first - 1 if p == block else p - 2, -1):
         for m in range(p, stop):
             if (held >> (m - block)) & 1:
                 extent = WORDS if m == j - 1 else PHRASES

@@ -39,7 +39,10 @@ BLOCK = 4
 
 
 class Waiting(NamedTuple):
-    """The earlier operands of the strings that end in one column: the packets that are not zero."""
+    """The earlier operands of the strings that end in one column: the packets that are not zero.
+
+    They lie in order of falling i. Read in that order too, a long chart streams twice as fast.
+    """
 
     spans: Any
     """[i] -> the first entry, then where the PHRASES, WORDS and PREDICTIONS stop"""

@@ -254,7 +254,7 @@ def outside(
             continue
         extent = WORDS if p == j - 1 else PHRASES
         hold(tables, lines, p, extent, x)
-        for i in range(directory[p, FIRST_WAITING], p):
+        for i in range(p - 1, directory[p, FIRST_WAITING] - 1, -1):
             if lines.active[i]:
                 concat(OUTSIDE, lines, directory, lines.parents[i], i, p, extent)
         found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, SUMS)

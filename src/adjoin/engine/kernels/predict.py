@@ -131,7 +131,7 @@ def predict(work: Workspace, directory: Ints, first: float, best: bool) -> bool:
     y[tables.root] = 0.0 if j else first
     if has_sheet(directory, j):
         _predict_contexts(work, directory)
-    for i in range(directory[j, FIRST_WAITING], j):
+    for i in range(j - 1, directory[j, FIRST_WAITING] - 1, -1):
         concat(PREDICT, lines, directory, forward_line(tables, directory, i), i, j, PREDICTIONS)
     chunks = tables.chunks[CONCAT, PREDICTIONS]
     drain(tables.later, lines.wanted, chunks, y, SUMS)
