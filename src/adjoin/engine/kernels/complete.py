@@ -42,7 +42,7 @@ from adjoin.engine.kernels.links import copy_up
 from adjoin.engine.kernels.logs import record
 from adjoin.engine.kernels.nest import extend_contexts
 from adjoin.engine.kernels.packets import LANES, has_weight, load, pointer_to, store
-from adjoin.engine.kernels.programs import run, wipe
+from adjoin.engine.kernels.programs import add_one, run, wipe
 from adjoin.engine.kernels.sheets import (
     Sheet,
     begin_column,
@@ -64,8 +64,7 @@ def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> Non
     """x[X] := scale * the weight with which X yields `word`, directly or within its category."""
     wipe(x, ZERO, tables.contexts)
     for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
-        symbol, weight = tables.lexicon_symbols[n], tables.lexicon_weights[n] * scale
-        x[symbol] = max(x[symbol], weight) if best else x[symbol] + weight
+        add_one(best, x, tables.lexicon_symbols[n], tables.lexicon_weights[n] * scale)
     run(tables.programs, WITHIN_CATEGORIES, x, SUMS)
 
 

@@ -18,20 +18,13 @@ from adjoin.engine.kernels.layout import (
     PHRASES,
     PREDICT,
     PREDICTIONS,
+    SUMS,
     WAITING,
     Slots,
     Tables,
 )
-from adjoin.engine.kernels.packets import (
-    LANES,
-    add_product,
-    has_weight,
-    load,
-    pointer_to,
-    splat,
-    store,
-)
-from adjoin.engine.kernels.programs import accumulate
+from adjoin.engine.kernels.packets import LANES, has_weight, load, pointer_to, splat, store
+from adjoin.engine.kernels.programs import add_packet
 from adjoin.engine.kernels.slots import add_chunk, read_chunk
 
 BLOCK = 4
@@ -140,12 +133,11 @@ def concat(
             continue
         at, earlier = chunks[n] * LANES, load(values, n * LANES)
         if mode <= BEST:
-            store(parent, at, accumulate(mode == BEST, load(parent, at), earlier, load(later, at)))
+            add_packet(mode == BEST, parent, at, earlier, load(later, at))
             continue
-        store(wanted, at, add_product(load(wanted, at), load(parent, at), earlier))
+        add_packet(SUMS, wanted, at, load(parent, at), earlier)
         if mode == OUTSIDE:
-            total = add_product(load(gradient, n * LANES), load(parent, at), load(later, at))
-            store(gradient, n * LANES, total)
+            add_packet(SUMS, gradient, n * LANES, load(parent, at), load(later, at))
 
 
 @inlined

@@ -154,12 +154,12 @@ def run(programs: Programs, program: int, x: Floats, best: bool) -> None:
         for n in _rows(p.stages, stage, 1):
             target, source = p.diagonals[n, 0], p.diagonals[n, 1]
             weights = load(p.diagonal_weights, n * LANES)
-            store(x, target, accumulate(best, load(x, target), weights, load(x, source)))
+            add_packet(best, x, target, weights, load(x, source))
         for group in _rows(p.stages, stage, 0):
             if p.groups[group, 0] == 0 or has_weight(load(x, p.groups[group, 0])):
                 for n in _rows(p.groups, group, 1):
-                    target, step = p.single_targets[n], p.single_weights[n] * x[p.single_sources[n]]
-                    x[target] = max(x[target], step) if best else x[target] + step
+                    step = p.single_weights[n] * x[p.single_sources[n]]
+                    add_one(best, x, p.single_targets[n], step)
 
 
 @kernel

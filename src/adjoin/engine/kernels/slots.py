@@ -6,8 +6,8 @@ import numpy as np
 
 from adjoin.engine.kernels.jit import inlined
 from adjoin.engine.kernels.layout import CONSECUTIVE, SAME, Slots
-from adjoin.engine.kernels.packets import LANES, Packet, lane, lane_sum, load, pick, splat, store
-from adjoin.engine.kernels.programs import accumulate
+from adjoin.engine.kernels.packets import LANES, Packet, lane, lane_sum, load, pick, splat
+from adjoin.engine.kernels.programs import add_one, add_packet
 
 
 @inlined
@@ -24,10 +24,9 @@ def add_chunk(slots: Slots, chunk: int, weights: Packet, x: Any, best: bool) -> 
     """x[the symbol of each slot] += the slot's weight"""
     shape, first = slots.shapes[np.uint64(chunk)], slots.places[np.uint64(chunk * LANES)]
     if shape == CONSECUTIVE:
-        store(x, first, accumulate(best, load(x, first), weights, splat(1.0)))
+        add_packet(best, x, first, weights, splat(1.0))
     elif shape == SAME and not best:
         x[first] += lane_sum(weights)
     else:
         for n in range(LANES):
-            to, weight = slots.places[np.uint64(chunk * LANES + n)], lane(weights, n)
-            x[to] = max(x[to], weight) if best else x[to] + weight
+            add_one(best, x, slots.places[np.uint64(chunk * LANES + n)], lane(weights, n))
