@@ -54,11 +54,8 @@ def compile_rules(
     parts = split(binarised, weights, empty)
     by_sides = weights.copy()
     by_sides[:, FRONT] = by_sides[:, BOTH]
-    root, totals, families = (
-        binarised.root * PARTS + LEFT,
-        by_sides.ravel(),
-        part_families(binarised),
-    )
+    root = binarised.root * PARTS + LEFT
+    totals, families = by_sides.ravel(), part_families(binarised)
     rules, uses = parts.rules, sparse.eye_array(len(parts.rules), format="csr")
     if simple:
         (rules, uses), totals, families = pool(simplify(rules, root, len(totals)), totals, families)

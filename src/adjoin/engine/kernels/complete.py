@@ -38,7 +38,7 @@ from adjoin.engine.kernels.layout import (
     Tables,
 )
 from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, scatter
-from adjoin.engine.kernels.links import copy_up
+from adjoin.engine.kernels.links import copy_up, links_under
 from adjoin.engine.kernels.logs import record
 from adjoin.engine.kernels.nest import extend_contexts
 from adjoin.engine.kernels.packets import LANES, has_weight, load, pointer_to, store
@@ -144,11 +144,11 @@ def _concat_block(work: Workspace, directory: Ints, goal: Goal, p: int, held: in
 @inlined
 def _offer_contexts(work: Workspace, directory: Ints, sheet: Sheet) -> None:
     """Log the contexts of a finished sheet that are the earlier child of some rule."""
-    starts = work.tables.links.starts
-    for context in range(work.tables.links.contexts):
+    links = work.tables.links
+    for context in range(links.contexts):
         wanted = False
         for group in (OUTER_RIGHTS, NESTS):
-            wanted |= starts[group, context] < starts[group, context + 1]
+            wanted |= len(links_under(links, group, context)) > 0
         for s in range(strips_of(sheet.l) if wanted and work.sheets.live[context] else 0):
             base, lo, hi = strip(sheet, s)
             origin = directory[sheet.l, SHEET_START] + sheet.places[context] + base

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.earlier import gradient_of
 from adjoin.engine.kernels.jit import inlined, routine
 from adjoin.engine.kernels.layout import (
     BEST,
     CONCAT,
     FORWARD,
-    GRADIENT,
     OUTSIDE,
     PHRASES,
     PREDICT,
@@ -127,7 +127,7 @@ def concat(
     """
     later, live, wanted = lines.later[p % BLOCK], lines.live[p % BLOCK], lines.wanted
     spans, chunks, values = waiting_in(directory, p)
-    gradient = pointer_to(directory[p, WAITING + 2] + directory[p, GRADIENT], np.float64)
+    gradient = gradient_of(directory, p, WAITING)
     for n in range(spans[4 * i], spans[4 * i + extent]):
         if mode != PREDICT and not live[chunks[n]]:
             continue

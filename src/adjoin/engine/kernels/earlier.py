@@ -1,4 +1,4 @@
-"""The earlier operands that a finished column keeps for the rules that wrap."""
+"""The earlier operands that a finished column keeps for the rules that wrap, and gradients."""
 
 from typing import Any, NamedTuple
 
@@ -16,6 +16,13 @@ from adjoin.engine.kernels.layout import (
     Tables,
 )
 from adjoin.engine.kernels.packets import pointer_to
+
+
+@inlined
+def gradient_of(directory: Ints, j: int, field: int) -> Any:
+    """The gradients of the values that column j keeps under `field`, in the outside pass."""
+    line = directory[np.uint64(j)]
+    return pointer_to(line[field + 2] + line[GRADIENT], np.float64)
 
 
 class Strings(NamedTuple):
@@ -38,7 +45,7 @@ def strings_in(directory: Ints, j: int) -> Strings:
         pointer_to(line[EARLIER_STRINGS], np.int64),
         pointer_to(line[EARLIER_STRINGS + 1], np.int64),
         pointer_to(line[EARLIER_STRINGS + 2], np.float64),
-        pointer_to(line[EARLIER_STRINGS + 2] + line[GRADIENT], np.float64),
+        gradient_of(directory, j, EARLIER_STRINGS),
     )
 
 
@@ -75,7 +82,7 @@ def contexts_in(directory: Ints, j: int) -> Contexts:
         pointer_to(line[EARLIER_CONTEXTS], np.int32),
         pointer_to(line[EARLIER_CONTEXTS + 1], np.uint32),
         pointer_to(line[EARLIER_CONTEXTS + 2], np.float64),
-        pointer_to(line[EARLIER_CONTEXTS + 2] + line[GRADIENT], np.float64),
+        gradient_of(directory, j, EARLIER_CONTEXTS),
     )
 
 

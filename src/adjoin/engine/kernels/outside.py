@@ -10,7 +10,7 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.concat import concat, drain, fill_line, hold, waiting_in
-from adjoin.engine.kernels.earlier import contexts_in, kept_item, run_at, strings_in
+from adjoin.engine.kernels.earlier import contexts_in, gradient_of, kept_item, run_at, strings_in
 from adjoin.engine.kernels.jit import inlined, kernel, routine, spliced
 from adjoin.engine.kernels.joins import inner_right, pair, plug
 from adjoin.engine.kernels.layout import (
@@ -22,7 +22,6 @@ from adjoin.engine.kernels.layout import (
     FIRST_WAITING,
     FROM_CATEGORIES,
     GAP_OPERANDS,
-    GRADIENT,
     INNER_LEFT,
     OUTSIDE,
     PHRASES,
@@ -41,15 +40,7 @@ from adjoin.engine.kernels.left_sides import gather, inner_left, outer_left, sca
 from adjoin.engine.kernels.links import copy_down, ends_of, link_range
 from adjoin.engine.kernels.logs import Log, packets_of, recall
 from adjoin.engine.kernels.nest import extend_contexts
-from adjoin.engine.kernels.packets import (
-    LANES,
-    has_weight,
-    lane_sum,
-    load,
-    pointer_to,
-    store,
-    times,
-)
+from adjoin.engine.kernels.packets import LANES, has_weight, lane_sum, load, store, times
 from adjoin.engine.kernels.programs import run_transposed, wipe
 from adjoin.engine.kernels.sheets import Sheet, begin_column, mark_live, sheet_at, strip, strips_of
 from adjoin.engine.kernels.work import Workspace, first_front, sift
@@ -209,7 +200,7 @@ def _owed_as_earlier(work: Workspace, directory: Ints, i: int) -> bool:
             found = True
     if i < j:
         spans, chunk_of, _ = waiting_in(directory, j)
-        gradient = pointer_to(directory[j, WAITING + 2] + directory[j, GRADIENT], np.float64)
+        gradient = gradient_of(directory, j, WAITING)
         for n in range(spans[4 * i], spans[4 * i + WORDS]):
             if has_weight(load(gradient, n * LANES)):
                 store(work.y, tables.operands + chunk_of[n] * LANES, load(gradient, n * LANES))
