@@ -13,7 +13,7 @@ import time
 from collections import Counter
 
 import adjoin
-from adjoin.formats.treebank import read_treebank
+from adjoin.formats.corpora.treebank import read_treebank
 from adjoin.grammar.trees import Word, children_of, descendants, fold
 
 PUNCTUATION = {",", ":", "``", "''", "."}

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from adjoin.formats.nbest import read_nbest, read_transcripts
+from adjoin.formats.corpora.nbest import read_nbest, read_transcripts
 from adjoin.formats.registry import load
 from adjoin.lm.base import LanguageModel
 from adjoin.tasks.rescoring import Weights, rescore, word_errors

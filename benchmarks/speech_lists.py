@@ -17,7 +17,7 @@ from pathlib import Path
 
 import pocketsphinx
 
-from adjoin.training.phrases import as_spoken
+from adjoin.training.treebank.phrases import as_spoken
 
 SENTENCES = 240
 HYPOTHESES = 50

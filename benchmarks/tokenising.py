@@ -6,10 +6,10 @@ python benchmarks/tokenising.py ud/en_ewt-ud-dev.conllu [MODEL]
 import argparse
 from collections import Counter
 
-from adjoin.formats.conllu import read_conllu
+from adjoin.formats.corpora.conllu import read_conllu
+from adjoin.formats.reading.decoding import read_lines
 from adjoin.formats.registry import load
-from adjoin.formats.text import read_lines
-from adjoin.tasks.text import SentenceReader
+from adjoin.text.sentences import SentenceReader
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ from pathlib import Path
 from yardstick import yardstick
 
 import adjoin
-from adjoin.formats.treebank import format_tree
-from adjoin.tasks.text import SentenceReader
+from adjoin.formats.corpora.treebank import format_tree
+from adjoin.text.sentences import SentenceReader
 
 
 def timed(work, *arguments):

@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 
-from adjoin.formats.arpa import read_arpa
+from adjoin.formats.models.arpa import read_arpa
 
 
 def reference_probability(entries, history, word):

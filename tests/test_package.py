@@ -8,7 +8,19 @@ from support import CASES, ROOT
 
 import adjoin
 
-LAYERS = ["grammar", "analysis", "engine", "lm", "training", "formats", "tasks", "cli"]
+LAYERS = [
+    "grammar",
+    "analysis",
+    "engine",
+    "lm",
+    "training",
+    "formats",
+    "text",
+    "parallel",
+    "tasks",
+    "display",
+    "cli",
+]
 
 
 def imported_layers(node):

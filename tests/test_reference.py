@@ -5,7 +5,7 @@ from random_grammars import WORDS, random_grammar
 from reference import prefix_probability, sentence_probability
 from support import CASES
 
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 
 VALUES = json.loads((CASES / "probabilities.json").read_text())
 SLOW_TO_CONVERGE = {"random-19.ptag"}

@@ -2,10 +2,10 @@
 
 import random
 
-from adjoin.formats.treebank import parse_treebank
+from adjoin.formats.corpora.treebank import parse_treebank
 from adjoin.grammar.trees import Node
-from adjoin.training.heads import ENGLISH
-from adjoin.training.penn import phrase_from_brackets
+from adjoin.training.treebank.heads import ENGLISH
+from adjoin.training.treebank.penn import phrase_from_brackets
 
 
 def trees(text):

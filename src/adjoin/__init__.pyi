@@ -3,12 +3,14 @@ from .analysis.consistency import check as check
 from .analysis.repair import remove_useless as remove_useless
 from .analysis.repair import repair as repair
 from .analysis.sampling import sample as sample
+from .display.drawing import draw as draw
+from .display.plots import plot_surprisal as plot_surprisal
 from .errors import AdjoinError as AdjoinError
 from .errors import AdjoinWarning as AdjoinWarning
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import LimitError as LimitError
-from .formats.heads import read_head_rules as read_head_rules
+from .formats.corpora.head_rules import read_head_rules as read_head_rules
 from .formats.registry import load as load
 from .formats.registry import read_trees as read_trees
 from .formats.registry import save as save
@@ -25,10 +27,8 @@ from .lm.base import State as State
 from .lm.mixture import Mixture as Mixture
 from .lm.model import TagModel as TagModel
 from .lm.parsing import Parse as Parse
-from .tasks.drawing import draw as draw
 from .tasks.fitting import fit as fit
 from .tasks.frames import perplexity as perplexity
 from .tasks.frames import surprisal as surprisal
-from .tasks.plots import plot_surprisal as plot_surprisal
-from .training.inside_outside import expected_counts as expected_counts
+from .training.em.inside_outside import expected_counts as expected_counts
 from .training.train import train as train

@@ -11,7 +11,7 @@ from support import CASES, DATA, needs_data
 
 from adjoin.analysis.consistency import check
 from adjoin.errors import ConvergenceError, InputError, LimitError
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.registry import load, read_grammar
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, addressed
@@ -235,7 +235,7 @@ def test_substitution_nodes_count_as_nodes():
 
 @needs_data
 def test_a_treebank_grammar_is_consistent_and_expects_the_mean_length_of_its_treebank():
-    from adjoin.formats.treebank import read_treebank
+    from adjoin.formats.corpora.treebank import read_treebank
     from adjoin.grammar.trees import words_of
 
     report = check(read_grammar(DATA / "gum/closed/treebank.pcfg"))

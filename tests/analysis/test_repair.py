@@ -6,7 +6,7 @@ from support import CASES
 from adjoin.analysis.consistency import check
 from adjoin.analysis.repair import remove_useless, repair
 from adjoin.errors import InputError
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.registry import read_grammar
 
 

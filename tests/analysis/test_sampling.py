@@ -9,7 +9,7 @@ from support import CASES
 
 from adjoin.analysis.sampling import sample
 from adjoin.errors import AdjoinWarning, LimitError
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.registry import read_grammar
 from adjoin.grammar.derivation import derived_tree
 from adjoin.grammar.trees import words_of

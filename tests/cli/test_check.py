@@ -2,7 +2,7 @@ import pytest
 from cli_support import run
 from support import CASES
 
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 
 
 def test_json_has_the_promised_keys_and_the_status_gives_the_verdict():

@@ -1,7 +1,7 @@
 from cli_support import run
 from format_samples import ALTO, PCFG, PTAG, TREEBANK, XMG, accepts, write_files
 
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.registry import load, read_grammar
 
 

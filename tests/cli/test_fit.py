@@ -3,7 +3,7 @@ from cli_support import run
 from support import CASES
 
 import adjoin
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 
 COUNTING, TEXT = CASES / "counting.ptag", "a b c d\na a a a b b b b c c c c d d d d\n"
 

@@ -10,7 +10,7 @@ from support import CASES, DATA, needs_data
 
 import adjoin
 from adjoin import Foot, Grammar, Node, Substitution, TagModel
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 
 
 def model_of(text):

@@ -14,14 +14,14 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from adjoin.errors import AdjoinError
-from adjoin.formats.arpa import read_arpa
-from adjoin.formats.heads import read_head_rules
-from adjoin.formats.nbest import read_nbest
-from adjoin.formats.ptag import format_ptag, parse_ptag
+from adjoin.formats.corpora.head_rules import read_head_rules
+from adjoin.formats.corpora.nbest import read_nbest
+from adjoin.formats.corpora.syntaxgym import read_suite
+from adjoin.formats.corpora.table import read_table
+from adjoin.formats.grammars.ptag import format_ptag, parse_ptag
+from adjoin.formats.models.arpa import read_arpa
+from adjoin.formats.reading.decoding import read_text
 from adjoin.formats.registry import read_grammar, read_trees, save
-from adjoin.formats.syntaxgym import read_suite
-from adjoin.formats.table import read_table
-from adjoin.formats.text import read_text
 
 ROUNDS = int(os.environ.get("ADJOIN_FUZZ_ROUNDS", "50"))
 

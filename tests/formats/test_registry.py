@@ -8,9 +8,9 @@ import pytest
 from format_samples import ALTO, CONLLU, PCFG, PTAG, TABLE, TREEBANK, accepts, write_files
 
 from adjoin.errors import AdjoinWarning, InputError
-from adjoin.formats.conllu import read_conllu
+from adjoin.formats.corpora.conllu import read_conllu
+from adjoin.formats.corpora.treebank import read_treebank
 from adjoin.formats.registry import load, read_grammar, read_trees, save
-from adjoin.formats.treebank import read_treebank
 from adjoin.lm.model import TagModel
 
 ARPA = "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.30103\ta\n-0.30103\t</s>\n\n\\end\\\n"

@@ -7,7 +7,7 @@ from support import CASES
 
 from adjoin.analysis.sampling import sample
 from adjoin.errors import InputError
-from adjoin.formats.pcfg import parse_pcfg
+from adjoin.formats.grammars.pcfg import parse_pcfg
 from adjoin.formats.registry import read_grammar
 from adjoin.grammar.derivation import Derivation, dependencies, derived_tree
 from adjoin.grammar.trees import Foot, Node, Substitution, Word, words_of

@@ -7,7 +7,7 @@ from ngram_support import ngram_model
 from support import CASES
 
 from adjoin.errors import AdjoinWarning, InputError
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.registry import load
 from adjoin.lm.mixture import UNSEEN_WORDS, Mixture
 from adjoin.lm.model import TagModel

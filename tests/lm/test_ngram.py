@@ -6,7 +6,7 @@ import pytest
 from ngram_support import arpa_text, ngram_model, random_entries, reference_probability
 from support import DATA, needs_data
 
-from adjoin.formats.arpa import read_arpa
+from adjoin.formats.models.arpa import read_arpa
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])

@@ -13,7 +13,7 @@ from support import CASES
 
 import adjoin
 from adjoin import TagModel, Word
-from adjoin.formats.ptag import parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.grammar.trees import descendants, words_of
 
 

@@ -8,7 +8,7 @@ import pytest
 from support import CASES
 
 import adjoin
-from adjoin.engine import table_cache
+from adjoin.engine.tables import table_cache
 
 GARDEN_PATH = ["the", "horse", "raced", "past", "the", "barn", "fell"]
 

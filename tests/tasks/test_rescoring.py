@@ -8,7 +8,7 @@ from ngram_support import ngram_model
 from nltk import edit_distance
 from support import CASES
 
-from adjoin.formats.nbest import Hypothesis
+from adjoin.formats.corpora.nbest import Hypothesis
 from adjoin.lm.ngram import NgramState
 from adjoin.tasks.rescoring import Weights, rescore, word_errors
 

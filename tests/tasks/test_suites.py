@@ -8,7 +8,7 @@ from ngram_support import write_arpa
 from support import CASES, DATA, needs_data
 
 from adjoin.errors import InputError
-from adjoin.formats.syntaxgym import Region, parse_formula, read_suite
+from adjoin.formats.corpora.syntaxgym import Region, parse_formula, read_suite
 from adjoin.tasks.suites import evaluate
 
 ENGLISH = CASES / "english.ptag"

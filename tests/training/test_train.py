@@ -5,8 +5,8 @@ import pytest
 from treebanks import GERMAN, farm, jumble, trees
 
 from adjoin.errors import AdjoinWarning, InputError
-from adjoin.formats.conllu import parse_conllu
-from adjoin.formats.ptag import format_ptag, parse_ptag
+from adjoin.formats.corpora.conllu import parse_conllu
+from adjoin.formats.grammars.ptag import format_ptag, parse_ptag
 from adjoin.grammar.grammar import base_name
 from adjoin.grammar.trees import Anchor, Node, Word, descendants, words_of
 from adjoin.training.sizes import Sizes

@@ -167,7 +167,7 @@ class ConsistencyReport:
         return str(explain(self))
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import report_html
+        from adjoin.display.notebook import report_html
 
         return report_html(self)
 

@@ -52,7 +52,7 @@ class LabelledMatrix:
         )
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import matrix_html
+        from adjoin.display.notebook import matrix_html
 
         return matrix_html(self)
 

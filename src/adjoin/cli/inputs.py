@@ -14,7 +14,7 @@ from adjoin.errors import InputError
 if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel
     from adjoin.lm.model import TagModel
-    from adjoin.tasks.text import Sentence
+    from adjoin.text.sentences import Sentence
 
 
 def grammar_path(args: argparse.Namespace) -> str | None:
@@ -49,7 +49,7 @@ def load_model(args: argparse.Namespace) -> LanguageModel:
     mixture = Mixture(models, args.weights)
     if args.fit_weights:
         from adjoin.cli.progress import Progress
-        from adjoin.tasks.parallel import ordered_map
+        from adjoin.parallel.mapping import ordered_map
 
         held_out = (sentence.words for sentence in read_sentences(args, mixture, args.fit_weights))
         with Progress("Fitting weights") as bar:
@@ -63,7 +63,7 @@ def read_sentences(
     args: argparse.Namespace, model: LanguageModel, path: str | None = None, *, blanks: bool = False
 ) -> Iterator[Sentence]:
     """The sentences of `FILE`, or of another file, tokenised for the model."""
-    from adjoin.tasks.text import SentenceReader
+    from adjoin.text.sentences import SentenceReader
 
     reader = SentenceReader(model, tokenized=args.tokenized)
     running = getattr(args, "running_text", False)
@@ -110,7 +110,7 @@ def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageMod
 
 
 def _is_utf8(path: str) -> bool:
-    from adjoin.formats.text import read_lines
+    from adjoin.formats.reading.decoding import read_lines
 
     try:
         return os.path.isfile(path) and sum(1 for _ in read_lines(path, "utf-8")) > 0

@@ -78,7 +78,7 @@ def write_grammar(model: TagModel | Grammar, path: str | None, *, stored: bool) 
 
     A name that says neither gives a stored model if `stored`. Standard output gets text.
     """
-    from adjoin.formats.ptag import format_ptag
+    from adjoin.formats.grammars.ptag import format_ptag
     from adjoin.formats.registry import save
     from adjoin.grammar.grammar import Grammar
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from adjoin.arrays import Floats, Ints
-from adjoin.engine.binarise import Binarised, binarise
-from adjoin.engine.chart import Engine
-from adjoin.engine.pool import pool
-from adjoin.engine.sides import BOTH, LEFT, NEITHER, side_weights
-from adjoin.engine.simplify import find_categories, simplify
-from adjoin.engine.split import FRONT, PARTS, Rules, Split, split
-from adjoin.engine.tables import Placed, lay_out
+from adjoin.engine.chart.columns import Engine
+from adjoin.engine.rules.binarise import Binarised, binarise
+from adjoin.engine.rules.shared_products import pool
+from adjoin.engine.rules.sides import BOTH, LEFT, NEITHER, side_weights
+from adjoin.engine.rules.simplify import find_categories, simplify
+from adjoin.engine.rules.split import FRONT, PARTS, Rules, Split, split
+from adjoin.engine.tables.build import Placed, lay_out
 from adjoin.grammar.grammar import Grammar
 
 

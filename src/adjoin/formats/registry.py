@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath, replacing
-from adjoin.formats.kinds import GRAMMARS, Kind, recognise
-from adjoin.formats.messages import notify
-from adjoin.formats.text import name_of, read_lines, read_text
+from adjoin.formats.reading.decoding import name_of, read_lines, read_text
+from adjoin.formats.reading.kinds import GRAMMARS, Kind, recognise
+from adjoin.formats.reading.messages import notify
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, Word, descendants
 
@@ -46,11 +46,11 @@ def load(
     # A pipe can be read only once, so it is taken for a grammar without a look at its head.
     if os.path.isfile(path):
         if _is_stored(path):
-            from adjoin.formats.stored import read_model
+            from adjoin.formats.models.stored import read_model
 
             return read_model(path)
         if _is_arpa(path, encoding):
-            from adjoin.formats.arpa import read_arpa
+            from adjoin.formats.models.arpa import read_arpa
 
             return read_arpa(path, encoding)
     return _model_of(read_grammar(path, normalise=normalise, encoding=encoding))
@@ -84,19 +84,19 @@ def read_grammar(
         raise InputError("this grammar says by itself where sentences start", name)
 
     if kind is Kind.STORED:
-        from adjoin.formats.stored import read_model
+        from adjoin.formats.models.stored import read_model
 
         return _grammar_of(read_model(path), name)
     if kind is Kind.PTAG:
-        from adjoin.formats.ptag import parse_ptag
+        from adjoin.formats.grammars.ptag import parse_ptag
 
         return parse_ptag(text, name, normalise)
     if kind is Kind.PCFG:
-        from adjoin.formats.pcfg import parse_pcfg
+        from adjoin.formats.grammars.pcfg import parse_pcfg
 
         return parse_pcfg(text, name, normalise)
-    from adjoin.formats import alto, xmg, xtag
-    from adjoin.formats.lexicalised.assembly import to_grammar
+    from adjoin.formats.grammars import alto, xmg, xtag
+    from adjoin.formats.grammars.lexicalised.assembly import to_grammar
 
     if kind is Kind.ALTO:
         return to_grammar(alto.parse_alto(text, name, encoding), start)
@@ -109,8 +109,8 @@ def read_trees(
     path: FilePath, encoding: str | None = None, *, skip_malformed: bool = False
 ) -> Iterator[Node] | Iterator[DependencySentence]:
     """The trees of a bracketed treebank, or the sentences of a CoNLL-U file."""
-    from adjoin.formats.conllu import parse_conllu
-    from adjoin.formats.treebank import parse_treebank
+    from adjoin.formats.corpora.conllu import parse_conllu
+    from adjoin.formats.corpora.treebank import parse_treebank
 
     lines = read_lines(path, encoding, expect=[Kind.TREEBANK, Kind.CONLLU])
     # The first line that is no comment decides: in CoNLL-U it begins with a word's number.
@@ -129,14 +129,14 @@ def save(model: LanguageModel | Grammar, path: FilePath) -> None:
     if _suffix(path) == ".ptag":
         _write_ptag(model, path)
         return
-    from adjoin.formats.stored import write_model
+    from adjoin.formats.models.stored import write_model
 
     write_model(_model_of(model) if isinstance(model, Grammar) else _tag(model, path), path)
 
 
 def _write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a `.ptag` file, zipped if its name ends in `.gz`."""
-    from adjoin.formats.ptag import format_ptag
+    from adjoin.formats.grammars.ptag import format_ptag
 
     grammar = model if isinstance(model, Grammar) else _grammar_of(model, path)
     data = format_ptag(grammar).encode()
@@ -183,7 +183,7 @@ def _main_part(path: FilePath, encoding: str | None) -> FilePath:
     folder = Path(path).parent if _suffix(path) == ".gram" and os.path.isfile(path) else Path(path)
     if not os.path.isdir(folder) or os.fspath(path) == "":
         return path
-    from adjoin.formats import xmg, xtag
+    from adjoin.formats.grammars import xmg, xtag
 
     if xtag.is_release(folder):
         return folder
@@ -217,7 +217,7 @@ def _is_stored(path: FilePath) -> bool:
         head = stream.read(64)
     if head[:1].isascii():  # No stored model begins so, and their reader is slow to import.
         return False
-    from adjoin.formats.stored import is_stored
+    from adjoin.formats.models.stored import is_stored
 
     return is_stored(head)
 

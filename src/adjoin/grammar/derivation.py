@@ -68,7 +68,7 @@ class Derivation:
         return f"<Derivation {self}>"
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import derivation_html
+        from adjoin.display.notebook import derivation_html
 
         return derivation_html(self)
 

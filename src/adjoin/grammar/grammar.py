@@ -77,7 +77,7 @@ class Grammar:
         return f"<Grammar: {len(self.trees):,} trees, {len(self.choices):,} choices>"
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import grammar_html
+        from adjoin.display.notebook import grammar_html
 
         return grammar_html(self)
 

@@ -123,7 +123,7 @@ class Node(_Hashed):
         return _spell(self, lambda node: f"Node({node.label!r}, [", ", ", closing, repr)
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import tree_html
+        from adjoin.display.notebook import tree_html
 
         return tree_html(self)
 

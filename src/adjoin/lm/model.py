@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from adjoin.engine import table_cache
-from adjoin.engine.chart import MAX_MEMORY, Chart, Engine, Settings
+from adjoin.engine.chart.columns import MAX_MEMORY, Chart, Engine, Settings
+from adjoin.engine.tables import table_cache
 from adjoin.errors import InputError, warn
 from adjoin.grammar.grammar import END, Grammar
 from adjoin.lm.base import LanguageModel, State, word_list

@@ -13,7 +13,7 @@ from adjoin.grammar.trees import Child, Node, Word, children_of, fold
 
 if TYPE_CHECKING:
     from adjoin.analysis.likelihood import Likelihood
-    from adjoin.engine.chart import Settings
+    from adjoin.engine.chart.columns import Settings
 
 
 class Parse:
@@ -48,7 +48,7 @@ class Parse:
         return f"<Parse {self.tree}>"
 
     def _repr_html_(self) -> str:
-        from adjoin.tasks.notebook import parse_html
+        from adjoin.display.notebook import parse_html
 
         return parse_html(self)
 
@@ -57,7 +57,7 @@ class Parser:
     """Finds the parses of sentences under one grammar."""
 
     def __init__(self, grammar: Grammar, sum_states: bool) -> None:
-        from adjoin.engine.decoders import BestDerivations, StatelessDerivations
+        from adjoin.engine.decode.decoders import BestDerivations, StatelessDerivations
 
         stateless = sum_states and any(name != base_name(name) for name in grammar.trees)
         self._grammar, self._rename = grammar, base_name if stateless else str
@@ -82,7 +82,7 @@ class Parser:
             yield self._parse(draws, words, as_treebank)
 
     def _parse(self, draws: list[Option], words: Sequence[str], as_treebank: bool) -> Parse:
-        from adjoin.engine.search import replay
+        from adjoin.engine.decode.search import replay
 
         with_states = replay(self._grammar, draws)
         derivation = replay(self._grammar, draws, self._rename)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
-from adjoin.lm.spelling import spellings
+from adjoin.lm.variant_spellings import spellings
 
 UNKNOWN = "<unk>"
 """The class of the unknown words that fit no narrower one."""

@@ -14,11 +14,11 @@ import numpy as np
 from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.lm.base import word_list
-from adjoin.tasks.parallel import ordered_map
+from adjoin.parallel.mapping import ordered_map
 from adjoin.tasks.parsing import warn_no_parse
-from adjoin.tasks.text import Sentence
-from adjoin.tasks.tokeniser import as_typed
-from adjoin.training.inside_outside import Estimator
+from adjoin.text.sentences import Sentence
+from adjoin.text.tokeniser import as_typed
+from adjoin.training.em.inside_outside import Estimator
 
 Progress = Callable[[int, int, str], None]
 """Is told how many sentences are done, of how many, and in which reading."""

@@ -13,11 +13,11 @@ from adjoin.analysis import repair as repairing
 from adjoin.analysis.consistency import check
 from adjoin.errors import InputError, warn
 from adjoin.files import FilePath, check_writable
-from adjoin.formats.stored import read_model, write_model
+from adjoin.formats.models.stored import read_model, write_model
 from adjoin.grammar.grammar import Grammar
 from adjoin.lm.model import TagModel, with_grammar
 from adjoin.tasks.counting import Corpus, Progress, Sentences
-from adjoin.training.inside_outside import Estimator, reestimate
+from adjoin.training.em.inside_outside import Estimator, reestimate
 
 TRAINED_SMOOTHING = 30.0
 """The default for a model with unknown words. Without, it would lose the words not in the text."""

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Literal
 from adjoin.errors import InputError
 from adjoin.extras import require
 from adjoin.files import FilePath
+from adjoin.formats.corpora.table import Row, Table
 from adjoin.formats.registry import load
-from adjoin.formats.table import Row, Table
 from adjoin.lm.base import LanguageModel, as_model
 from adjoin.tasks.scoring import Perplexity, choose_measures, perplexity_of, score_sentences
 from adjoin.tasks.studies import Layout, Passage, TableShape, tabulate
-from adjoin.tasks.text import Sentence, SentenceReader
+from adjoin.text.sentences import Sentence, SentenceReader
 
 if TYPE_CHECKING:
     import pandas

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import Any
 
 from adjoin.errors import LimitError, warn
-from adjoin.formats.treebank import format_tree
+from adjoin.formats.corpora.treebank import format_tree
 from adjoin.grammar.trees import Node
 from adjoin.lm.model import TagModel
 from adjoin.lm.parsing import Parse
 from adjoin.tasks.scoring import shared_prefix_logprobs, warn_impossible
-from adjoin.tasks.text import Sentence
+from adjoin.text.sentences import Sentence
 
 NO_PARSE = "NOPARSE"
 """The root of the flat tree that keeps the place of a sentence with no parse."""

@@ -7,11 +7,11 @@ from itertools import tee
 from typing import NamedTuple
 
 from adjoin.errors import InputError, warn
-from adjoin.formats.nbest import Hypothesis
+from adjoin.formats.corpora.nbest import Hypothesis
 from adjoin.lm.base import LanguageModel
-from adjoin.tasks.parallel import ordered_map
+from adjoin.parallel.mapping import ordered_map
 from adjoin.tasks.scoring import shared_prefix_logprobs
-from adjoin.tasks.text import Sentence, SentenceReader
+from adjoin.text.sentences import Sentence, SentenceReader
 
 
 class Rescored(NamedTuple):

@@ -13,8 +13,8 @@ import numpy as np
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel, State
-from adjoin.tasks.parallel import ordered_map
-from adjoin.tasks.text import Sentence
+from adjoin.parallel.mapping import ordered_map
+from adjoin.text.sentences import Sentence
 
 _PARTS = ("syntactic", "lexical")
 

@@ -10,12 +10,12 @@ from typing import Any, Literal, NamedTuple
 
 from adjoin.errors import InputError, warn
 from adjoin.files import FilePath
-from adjoin.formats.table import Row, Table, read_table
+from adjoin.formats.corpora.table import Row, Table, read_table
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel
 from adjoin.lm.ngram import BEGIN
 from adjoin.tasks.scoring import Score, combined, score_sentences
-from adjoin.tasks.text import Sentence, SentenceReader, ends_sentence, split_sentences
+from adjoin.text.sentences import Sentence, SentenceReader, ends_sentence, split_sentences
 
 Unit = Literal["token", "word", "sentence", "row"]
 

@@ -6,11 +6,11 @@ import statistics
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from adjoin.formats.syntaxgym import NEGATION, Formula, Item, Region, Suite
+from adjoin.formats.corpora.syntaxgym import NEGATION, Formula, Item, Region, Suite
 from adjoin.lm.base import LanguageModel
-from adjoin.tasks.parallel import ordered_map
+from adjoin.parallel.mapping import ordered_map
 from adjoin.tasks.scoring import shared_prefix_logprobs, surprisal_between, warn_impossible
-from adjoin.tasks.text import Sentence, SentenceReader
+from adjoin.text.sentences import Sentence, SentenceReader
 
 TIE = 1e-9
 """Bits within which two sides are tied: sums that are equal on paper differ by rounding."""

@@ -8,20 +8,20 @@ from adjoin.errors import InputError
 from adjoin.grammar.dependencies import DependencySentence
 from adjoin.grammar.trees import Node
 from adjoin.lm.model import TagModel
-from adjoin.training.assembly import assemble
-from adjoin.training.estimation import estimate
-from adjoin.training.examples import Examples
-from adjoin.training.extraction import Use, extract, mark_lead
-from adjoin.training.heads import ENGLISH, HeadRules
-from adjoin.training.lexicon import Lexicon, TaggedWord
-from adjoin.training.phrases import Phrase, as_spoken
-from adjoin.training.pruning import prune
-from adjoin.training.rebuilding import rebuilt_trees
-from adjoin.training.shapes import Marks, Spine
+from adjoin.training.extract.extraction import Use, extract, mark_lead
+from adjoin.training.extract.pruning import prune
+from adjoin.training.extract.rebuilding import rebuilt_trees
+from adjoin.training.extract.shapes import Marks, Spine
+from adjoin.training.extract.templates import collect_templates
+from adjoin.training.learn.assembly import assemble
+from adjoin.training.learn.estimation import estimate
+from adjoin.training.learn.examples import Examples
+from adjoin.training.learn.lexicon import Lexicon, TaggedWord
+from adjoin.training.learn.tables import Layout
 from adjoin.training.sizes import Sizes
-from adjoin.training.tables import Layout
-from adjoin.training.templates import collect_templates
-from adjoin.training.treebank import Treebank
+from adjoin.training.treebank.conversion import Treebank
+from adjoin.training.treebank.heads import ENGLISH, HeadRules
+from adjoin.training.treebank.phrases import Phrase, as_spoken
 
 _EPOCHS = 24
 

@@ -16,7 +16,7 @@ from adjoin.cli.output import destination, note, suffix_of, width_of
 from adjoin.errors import InputError
 
 if TYPE_CHECKING:
-    from adjoin.tasks.sketches import Panel
+    from adjoin.display.sketches import Panel
 
 _VIEWS = {
     "elementary": "the elementary trees that the parse uses",
@@ -50,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.tasks.drawing import as_svg, as_text, first_trees
-    from adjoin.tasks.sketches import sketch_elementary
+    from adjoin.display.drawing import as_svg, as_text, first_trees
+    from adjoin.display.sketches import sketch_elementary
 
     suffix = suffix_of(args.output)
     if suffix in (".png", ".pdf", ".jpg", ".jpeg", ".eps"):
@@ -73,10 +73,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _treebank(args: argparse.Namespace) -> list[Panel]:
-    from adjoin.formats.text import name_of
-    from adjoin.formats.treebank import read_treebank
-    from adjoin.tasks.drawing import MAX_TREES
-    from adjoin.tasks.sketches import sketch_tree
+    from adjoin.display.drawing import MAX_TREES
+    from adjoin.display.sketches import sketch_tree
+    from adjoin.formats.corpora.treebank import read_treebank
+    from adjoin.formats.reading.decoding import name_of
 
     trees = list(itertools.islice(read_treebank(args.treebank, args.encoding), MAX_TREES + 1))
     if not trees:
@@ -87,10 +87,10 @@ def _treebank(args: argparse.Namespace) -> list[Panel]:
 
 
 def _parse(args: argparse.Namespace, views: list[str]) -> list[Panel]:
+    from adjoin.display.sketches import sketch_derivation, sketch_elementary, sketch_tree
     from adjoin.grammar.derivation import trees_used
     from adjoin.tasks.parsing import best_parses
-    from adjoin.tasks.sketches import sketch_derivation, sketch_elementary, sketch_tree
-    from adjoin.tasks.text import SentenceReader
+    from adjoin.text.sentences import SentenceReader
 
     model = load_tag(args)
     reader = SentenceReader(model, tokenized=args.tokenized)

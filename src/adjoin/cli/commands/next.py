@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from adjoin.tasks.scoring import bits, next_words
-    from adjoin.tasks.text import SentenceReader
+    from adjoin.text.sentences import SentenceReader
 
     model = load_model(args)
     reader = SentenceReader(model, tokenized=args.tokenized)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from adjoin.grammar.trees import Node
     from adjoin.lm.model import TagModel
     from adjoin.lm.parsing import Parse
-    from adjoin.tasks.text import Sentence
+    from adjoin.text.sentences import Sentence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.tasks.parallel import ordered_map
+    from adjoin.parallel.mapping import ordered_map
 
     model = load_tag(args)
     sentences = _numbered(read_sentences(args, model, blanks=True))
@@ -96,7 +96,7 @@ class _Report(NamedTuple):
         return [line for rank, parse in ranked for line in self._one(sentence, number, rank, parse)]
 
     def _one(self, sentence: Sentence, number: int, rank: int, parse: Parse | None) -> list[str]:
-        from adjoin.formats.treebank import format_tree
+        from adjoin.formats.corpora.treebank import format_tree
         from adjoin.tasks.parsing import as_conllu, placeholder
 
         if self.view == "dependencies":
@@ -113,8 +113,8 @@ class _Report(NamedTuple):
 
 def _picture(tree: Node, width: int) -> str | None:
     """The tree drawn in text, unless it is too large."""
-    from adjoin.tasks.drawing import as_text
-    from adjoin.tasks.sketches import sketch_tree
+    from adjoin.display.drawing import as_text
+    from adjoin.display.sketches import sketch_tree
 
     try:
         return as_text([("", sketch_tree(tree))], width)

@@ -63,8 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.nbest import read_nbest, read_transcripts
-    from adjoin.formats.text import name_of
+    from adjoin.formats.corpora.nbest import read_nbest, read_transcripts
+    from adjoin.formats.reading.decoding import name_of
     from adjoin.tasks.rescoring import ErrorCounts, Weights, rescore
 
     if args.transcripts and args.json:

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from adjoin.analysis.sampling import MAX_DRAWS, sample
-    from adjoin.formats.treebank import format_tree
+    from adjoin.formats.corpora.treebank import format_tree
     from adjoin.grammar.derivation import derived_tree
     from adjoin.grammar.restore import restore
     from adjoin.grammar.trees import words_of

@@ -64,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.tasks import plots
+    from adjoin.display import plots
     from adjoin.tasks.scoring import choose_measures
     from adjoin.tasks.studies import Layout, tabulate
 
@@ -98,7 +98,7 @@ def _read(
 ) -> tuple[Sequence[str], Iterator[Passage], Unit]:
     """The input's own columns, its sentences, and what a row of results stands for."""
     from adjoin.tasks.studies import Passage, TableShape, read_study
-    from adjoin.tasks.text import SentenceReader
+    from adjoin.text.sentences import SentenceReader
 
     shape = TableShape(args.text_column, args.word_column, args.group, args.sentence_id)
     if not (any(shape) or args.delimiter or suffix_of(args.file) in (".csv", ".tsv")):

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.syntaxgym import read_suite
+    from adjoin.formats.corpora.syntaxgym import read_suite
     from adjoin.tasks.suites import COLUMNS, accuracy, run_suites, tabulate
 
     suites = [read_suite(path, args.encoding) for name in args.suites for path in _files(name)]

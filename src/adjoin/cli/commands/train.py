@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.heads import read_head_rules
+    from adjoin.formats.corpora.head_rules import read_head_rules
     from adjoin.formats.registry import read_trees, save
     from adjoin.training.train import train
 

@@ -1,0 +1,1 @@
+"""The columns of a chart, and the scratch space in which they are built."""

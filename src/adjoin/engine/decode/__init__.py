@@ -1,0 +1,1 @@
+"""What a finished chart yields: best parses, posteriors and expected counts."""

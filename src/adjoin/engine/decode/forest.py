@@ -1,0 +1,139 @@
+"""The items of a finished chart as a hypergraph, whose edges are worked out on request."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from adjoin.analysis.graphs import ranges
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.chart.columns import Chart
+from adjoin.engine.kernels.machinery import layout
+from adjoin.engine.kernels.machinery.packets import LANES
+from adjoin.engine.records import Records
+from adjoin.engine.rules.split import ABSENT, Rules
+
+# For each kind of rule: the ends of the open ranges of the free positions a and b, and the
+# addresses of the earlier and the later child. A string (i, j) has the address (i, 0, 0, j).
+_SHAPES: dict[int, tuple[tuple[str, ...], str, str]] = {
+    layout.COPY: ((), "", "iklj"),
+    layout.CONCAT: (("ij",), "i00a", "a00j"),
+    layout.OUTER_LEFT: (("ik",), "i00a", "aklj"),
+    layout.PAIR: ((), "i00k", "l00j"),
+    layout.OUTER_RIGHT: (("lj",), "ikla", "a00j"),
+    layout.NEST: (("ik", "lj"), "aklb", "iabj"),
+    layout.INNER_RIGHT: (("lj",), "l00a", "ikaj"),
+    layout.INNER_LEFT: (("ik",), "a00k", "ialj"),
+    layout.PLUG: (("ij", "ij"), "a00b", "iabj"),
+}
+
+
+class Items(NamedTuple):
+    """Symbols at addresses, with a value each. An item's number is its position here."""
+
+    addresses: Ints
+    """[address number] -> i, k, l, j"""
+    keys: Ints
+    """address number * `symbols` + symbol, ascending"""
+    values: Floats
+    symbols: int
+
+
+def items_of(chart: Chart, values: list[Floats], symbols: int) -> Items:
+    """The items whose value is not zero, given values that go with the log of each word."""
+    addresses, keys, kept = [], [], []
+    count = 0
+    for j, (column, weights) in enumerate(zip(chart.columns[1:], values, strict=True), 1):
+        assert column.items is not None
+        lines, places = column.items.items[1:], column.items.places
+        found = np.flatnonzero(weights > 0)
+        packets, lanes = np.divmod(found, LANES)
+        numbers = np.searchsorted(lines[:, 3], packets, side="right")
+        at, where = np.column_stack((lines[:, :3], np.full(len(lines), j))), places[packets] + lanes
+        if at[:, 1].any():
+            # The lanes of a context are not symbols but values of k, up to the one in its key.
+            lanes *= at[numbers, 1] > 0
+            used, numbers = np.unique(numbers * LANES + lanes, return_inverse=True)
+            at, where = at[used // LANES], where - lanes
+            at[:, 1] = np.maximum(at[:, 1] - (LANES - 1), 0) + used % LANES
+            order = np.argsort(numbers, kind="stable")
+            found, numbers, where = found[order], numbers[order], where[order]
+        addresses.append(at)
+        keys.append((count + numbers) * symbols + where)
+        kept.append(weights[found])
+        count += len(at)
+    return Items(np.concatenate(addresses), np.concatenate(keys), np.concatenate(kept), symbols)
+
+
+@dataclass(frozen=True)
+class Edges(Records):
+    """Ways to derive items: the rule, and the items that are its children, or ABSENT."""
+
+    parents: Ints
+    rules: Ints
+    earlier: Ints
+    later: Ints
+
+
+def _search(table: Ints, keys: Ints) -> Ints:
+    """The position of each key in a sorted table, or ABSENT."""
+    at = np.searchsorted(table, keys)
+    return np.where(table[np.minimum(at, len(table) - 1)] == keys, at, ABSENT)
+
+
+class Forest:
+    """`rules`, sorted by parent and over the symbols of `items`, applied to one sentence."""
+
+    def __init__(self, rules: Rules, items: Items, words: Ints) -> None:
+        self.items, self.words = items, words
+        self._shape = (len(words) + 1,) * 4
+        codes = np.asarray(np.ravel_multi_index(items.addresses.T, self._shape))
+        self._order = np.append(np.argsort(codes), ABSENT)
+        self._codes = codes[self._order[:-1]]
+        present = np.zeros(items.symbols, bool)
+        present[items.keys % items.symbols] = True
+        lexical = rules.kinds == layout.WORD
+        usable = np.where(lexical, np.isin(rules.later, words), present[rules.later * ~lexical])
+        self._numbers = np.flatnonzero(usable & present[rules.parents])
+        self._rules = rules[self._numbers]
+
+    def find(self, symbols: Ints, address: list[Ints]) -> Ints:
+        """The item of each symbol at each address, or ABSENT."""
+        numbers = self._order[_search(self._codes, np.ravel_multi_index(address, self._shape))]
+        return _search(self.items.keys, numbers * self.items.symbols + symbols)
+
+    def edges(self, parents: Ints) -> Edges:
+        """Every way to derive the given items."""
+        numbers, symbols = np.divmod(self.items.keys[parents], self.items.symbols)
+        starts, stops = (np.searchsorted(self._rules.parents, symbols + n) for n in (0, 1))
+        rules, owners = ranges(starts, stops), np.repeat(np.arange(len(parents)), stops - starts)
+        kinds = self._rules.kinds[rules]
+        groups = [Edges(*np.empty((4, 0), np.int64))]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            chosen = owners[kinds == kind]
+            address = self.items.addresses[numbers[chosen]].T
+            groups.append(self._edges(int(kind), parents[chosen], rules[kinds == kind], address))
+        return Edges.join(groups)
+
+    def _edges(self, kind: int, parents: Ints, rules: Ints, address: Ints) -> Edges:
+        at = dict(zip("iklj", address, strict=True))
+        if kind == layout.WORD:
+            none = np.full(len(rules), ABSENT)
+            fits = (at["j"] == at["i"] + 1) & (self.words[at["i"]] == self._rules.later[rules])
+            return Edges(parents, self._numbers[rules], none, none)[fits]
+        free, earlier_address, later_address = _SHAPES[kind]
+        for name, ends in zip("ab", free, strict=False):
+            starts, stops = at[ends[0]] + 1, at[ends[1]]
+            copies = np.repeat(np.arange(len(rules)), stops - starts)
+            at = {other: positions[copies] for other, positions in at.items()}
+            at[name], parents, rules = ranges(starts, stops), parents[copies], rules[copies]
+        at["0"] = np.zeros_like(rules)
+        later = self.find(self._rules.later[rules], [at[name] for name in later_address])
+        symbols = self._rules.earlier[rules]
+        earlier, fits = symbols, later != ABSENT
+        if earlier_address:
+            earlier = self.find(symbols, [at[name] for name in earlier_address])
+            earlier[symbols == ABSENT] = ABSENT
+            closes = (symbols == ABSENT) & (at["a"] == at["b"]) if kind == layout.PLUG else False
+            fits &= (earlier != ABSENT) | closes
+        return Edges(parents, self._numbers[rules], earlier, later)[fits]

@@ -1,0 +1,73 @@
+"""The weights under which the best path through the rules is the best derivation."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from adjoin.arrays import Floats
+from adjoin.engine.rules.binarise import EMPTY, LINK, Binarised, Form
+
+_SQUARINGS = 64
+_NEGLIGIBLE = 1e-20
+
+
+def sum_routes(rules: Binarised) -> Binarised:
+    """Give each tree that a choice reaches by several routes a rule with their total probability.
+
+    A derivation records the tree but not the choices that led to it. The links stay, for the trees
+    with one route, so a choice that backs off to a large one is not written out.
+    """
+    count, options = len(rules.families), len(rules.options)
+    of_trees = ~rules.lexical[rules.parents] & (rules.weights > 0)
+    linking, listing = of_trees & (rules.drawn == LINK), of_trees & (rules.drawn >= 0)
+    if not linking.any():
+        return rules
+    weights, parents = rules.weights, rules.parents
+    links = sparse.csr_array(
+        (weights[linking], (parents[linking], rules.a[linking])), (count, count)
+    )
+    own = sparse.csr_array(
+        (weights[listing], (parents[listing], rules.drawn[listing])), (count, options)
+    )
+
+    linked = sparse.diags_array(np.isin(np.arange(count), links.indices) * 1.0, format="csr")
+    expanded, power = linked @ own, linked @ links
+    for _ in range(_SQUARINGS):
+        if not power.nnz or power.max() < _NEGLIGIBLE:
+            break
+        expanded, power = expanded + power @ expanded, power @ power
+
+    widths = links.copy()
+    widths.data = np.diff(expanded.indptr)[links.indices] + 1.0
+    widest = np.ravel(widths.argmax(axis=1))
+    main = links[np.arange(count), widest]
+    others = links - sparse.csr_array((main, (np.arange(count), widest)), (count, count))
+    direct = (own + others @ expanded).tocoo()
+    totals = direct.data + main[direct.row] * expanded[widest[direct.row], direct.col]
+
+    model = np.zeros(options, np.int64)
+    model[rules.drawn[listing]] = np.flatnonzero(listing)
+    kept = np.flatnonzero(~listing)
+    chosen = np.append(kept, model[direct.col])
+    return replace(
+        rules,
+        parents=np.append(parents[kept], direct.row),
+        weights=np.append(weights[kept], totals),
+        **{field: getattr(rules, field)[chosen] for field in ("forms", "a", "b", "drawn")},
+    )
+
+
+def best_silences(rules: Binarised, empty: Floats) -> Floats:
+    """[symbol] -> the weight of its best derivation with no words, given the total of them all."""
+    best = np.where(rules.lexical, empty, 0.0)
+    best[EMPTY] = 1.0
+    inner = (rules.forms > Form.WORD) & ~rules.lexical[rules.parents] & (empty[rules.parents] > 0)
+    quiet = np.flatnonzero(inner)
+    quiet = quiet[empty[rules.a[quiet]] * empty[rules.b[quiet]] > 0]
+    while True:
+        before = best.copy()
+        weights = rules.weights[quiet] * best[rules.a[quiet]] * best[rules.b[quiet]]
+        np.maximum.at(best, rules.parents[quiet], weights)
+        if np.array_equal(best, before):
+            return best

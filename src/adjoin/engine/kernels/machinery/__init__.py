@@ -1,0 +1,1 @@
+"""What the recurrences are built on: compilation, packets, sheets and memory."""

@@ -1,0 +1,1 @@
+"""The equations of completion, prediction and the outside pass."""

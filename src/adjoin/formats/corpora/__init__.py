@@ -1,0 +1,1 @@
+"""Treebanks, tables, test suites and n-best lists."""

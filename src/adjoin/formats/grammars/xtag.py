@@ -1,0 +1,109 @@
+"""The XTAG English grammar's release folder: its trees, without their features."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from adjoin.errors import InputError
+from adjoin.files import FilePath
+from adjoin.formats.grammars.lexicalised.assembly import warn_of_overgeneration
+from adjoin.formats.grammars.lexicalised.source import Role, Sketch, Source, Template
+from adjoin.formats.grammars.xtag_lexicon import EMPTY, read_entries, spelled_out
+from adjoin.formats.reading.decoding import read_text
+from adjoin.formats.reading.kinds import Kind
+from adjoin.formats.reading.limits import MAX_DEPTH
+from adjoin.formats.reading.messages import too_deep
+from adjoin.grammar.trees import fold
+
+_TOKEN = re.compile(r'"((?:[^"\\]++|\\.)*+)"|([()"])|;[^\n]*|([^\s()";]+)', re.DOTALL)
+_ROLES = {":substp": Role.SUBSTITUTION, ":footp": Role.FOOT, ":headp": Role.ANCHOR}
+_SILENT = (EMPTY, "PRO")
+_LISTS_AROUND_A_LABEL = 3
+
+Lisp = str | list["Lisp"]
+
+
+def is_release(folder: Path) -> bool:
+    """Whether a folder is laid out as the release is."""
+    return any(folder.glob("grammar/*.trees"))
+
+
+def read_xtag(folder: Path, encoding: str | None = None) -> Source:
+    """All the trees of a release, anchored by its lexicon, morphology and defaults."""
+    templates: dict[str, Template] = {}
+    families = {}
+    for file in sorted(folder.glob("grammar/*.trees")):
+        own = parse_trees(read_text(file, encoding, expect=[Kind.XTAG]), file)
+        # Tnx0VPnx1 is kept in Tnx0V_pnx1.trees, apart from Tnx0Vpnx1 on disks that ignore case.
+        families[file.stem.replace("_p", "P")] = tuple(template.name for template in own)
+        for template in own:
+            if (first := templates.setdefault(template.name, template)) is not template:
+                cause = f"the tree `{first.name}` is already defined in {first.path}"
+                raise InputError(cause, file, template.line)
+    entries = read_entries(folder, encoding, templates, families)
+    warn_of_overgeneration(folder, "its feature equations are not read")
+    return Source(folder, templates, entries)
+
+
+def parse_trees(text: str, path: FilePath | None = None) -> list[Template]:
+    """The templates of a `.trees` file, where each follows a list that begins with its name."""
+    templates = []
+    forms = _forms(text, path)
+    for line, header in forms:
+        tree: Lisp = next(forms, (line, []))[1]
+        if not header or not isinstance(name := header[0], str):
+            raise InputError("expected a list that begins with the name of a tree", path, line)
+        try:
+            root = fold(tree, _children, _sketch)
+        except ValueError:
+            cause = f'the tree `{spelled_out(name)}` has a node that is not ((("LABEL" . "")) …)'
+            raise InputError(cause, path, line) from None
+        templates.append(Template(spelled_out(name), root, path, line))
+    return templates
+
+
+def _forms(text: str, path: FilePath | None) -> Iterator[tuple[int, list[Lisp]]]:
+    """The outermost lists of a Lisp file, each with its first line."""
+    stack: list[list[Lisp]] = []
+    line, counted = 1, 0
+    for token in _TOKEN.finditer(text):
+        string, mark, symbol = token.groups()
+        if not stack:
+            line, counted = line + text.count("\n", counted, token.start()), token.start()
+        if mark == '"':
+            raise InputError("a string in the list that begins here is never closed", path, line)
+        if mark == "(":
+            if len(stack) > MAX_DEPTH + _LISTS_AROUND_A_LABEL:
+                raise too_deep(path, line)
+            stack.append([])
+        elif token[0].startswith(";"):
+            continue
+        elif not stack:
+            raise InputError(f"{token[0][:30]!r} is outside any list", path, line)
+        elif mark is None:
+            stack[-1].append(symbol or string)
+        elif len(stack) > 1:
+            stack[-2].append(stack.pop())
+        else:
+            yield line, stack.pop()
+    if stack:
+        raise InputError(f"the list that begins here lacks {len(stack)} ')'", path, line)
+
+
+def _children(node: Lisp) -> list[Lisp]:
+    return node[1:] if isinstance(node, list) else []
+
+
+def _sketch(node: Lisp, below: list[Sketch]) -> Sketch:
+    match node:
+        case [[[[str(label), ".", str(subscript)]], *properties], *_]:
+            pairs = zip(properties[::2], properties[1::2], strict=True)
+        case _:
+            raise ValueError
+    marks = {key.lower(): value for key, value in pairs if isinstance(key, str)}
+    unmarked = Role.INNER if below else Role.WORD
+    role = next((role for key, role in _ROLES.items() if marks.get(key) == "T"), unmarked)
+    if role is Role.WORD:
+        return Sketch(role, "" if label in _SILENT else label)
+    adjoinable = role is not Role.SUBSTITUTION and marks.get(":constraints") != "NA"
+    return Sketch(role, label, below, adjoinable, (label + subscript,))

@@ -1,0 +1,1 @@
+"""Re-estimating probabilities from raw text, by expectation maximisation."""

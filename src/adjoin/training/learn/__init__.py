@@ -1,0 +1,1 @@
+"""Learning latent states and probabilities from derivations."""

@@ -1,0 +1,1 @@
+"""From any treebank to phrases that know their heads and arguments."""

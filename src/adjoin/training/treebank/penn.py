@@ -1,0 +1,108 @@
+"""From a bracketed tree to phrases: no traces or function tags, and heads and arguments marked."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from adjoin.errors import InputError
+from adjoin.grammar.restore import EXTRA
+from adjoin.grammar.trees import ROOT, Child, Node, Word, children_of, fold
+from adjoin.training.treebank.heads import HeadRules, find_head
+from adjoin.training.treebank.phrases import Phrase, Role, is_punctuation
+
+_TRACE = "-NONE-"
+_LABEL = re.compile(r"(-[^-]+-|.[^-=]*)(.*)", re.DOTALL)
+
+_HEAD_FUNCTION = "HD"
+_ARGUMENT_FUNCTIONS = {"SBJ", "PRD", "OBJ", "DTV", "PUT", "SUJ", "SB", "OA", "DA", "OC", "PD"}
+_ADVERBIAL_FUNCTIONS = {"ADV", "VOC", "BNF", "DIR", "EXT", "LOC", "MNR", "TMP", "PRP"}
+_CONJUNCTIONS = {"CC", "CONJP"}
+_CLAUSES = {"S", "SQ", "SINV"}
+_COMPLEMENTS = {
+    "VP": {"NP", "S", "SBAR", "VP", "ADJP"},
+    "SQ": {"NP", "VP", "ADJP"},
+    "SINV": {"NP", "VP"},
+    "SBAR": _CLAUSES,
+    "SBARQ": _CLAUSES,
+    "PP": {"NP", "S", "SBAR", "PP", "ADJP", "ADVP"},
+    "WHPP": {"WHNP", "NP"},
+}
+"""The labels that are arguments when they follow the head of each kind of phrase."""
+
+
+class _Tagged(NamedTuple):
+    phrase: Phrase
+    functions: frozenset[str]
+
+
+def phrase_from_brackets(
+    tree: Node, rules: HeadRules, spell: Callable[[str], str]
+) -> Phrase | None:
+    """The tree as a phrase, or `None` if it has no words. `spell` may rewrite or empty a word."""
+
+    def convert(node: Child, below: list[_Tagged | None]) -> _Tagged | None:
+        if isinstance(node, Word):
+            # A word with no tag of its own gets one that `restore` removes again.
+            word = spell(node.text)
+            return _Tagged(Phrase(EXTRA, word=word), frozenset()) if word else None
+        if not isinstance(node, Node):
+            raise InputError(f"the leaves of a treebank's trees are words, but one is {node}")
+        children = [child for child in below if child is not None]
+        if not children or node.label == _TRACE:
+            return None
+        label, functions = _split(node.label)
+        if len(node.children) == 1 and isinstance(node.children[0], Word):
+            return _Tagged(Phrase(label, word=children[0].phrase.word), functions)
+        head = _head(label, children, rules)
+        return _Tagged(Phrase(label, _with_roles(label, children, head), head), functions)
+
+    root: Child = tree
+    converted = fold(root, children_of, convert)
+    return None if converted is None else converted.phrase
+
+
+@lru_cache(maxsize=4096)
+def _split(label: str) -> tuple[str, frozenset[str]]:
+    """`NP-SBJ=2` as its category and its function tags."""
+    match = _LABEL.match(label)
+    if match is None:
+        raise InputError(f"a node of the treebank has no label: call a bare root {ROOT}")
+    return match[1], frozenset(re.split("[-=]", match[2]))
+
+
+def _head(label: str, children: Sequence[_Tagged], rules: HeadRules) -> int:
+    everyone = range(len(children))
+    marked = [n for n in everyone if _HEAD_FUNCTION in children[n].functions]
+    contentful = [n for n in everyone if _role_by_form(children[n].phrase) is Role.MODIFIER]
+    candidates = marked or contentful or everyone
+    return find_head(rules, label, {n: children[n].phrase.label for n in candidates})
+
+
+def _role_by_form(phrase: Phrase) -> Role:
+    if phrase.label in _CONJUNCTIONS:
+        return Role.CONJUNCTION
+    possessive = phrase.label == "POS"
+    return Role.PUNCTUATION if is_punctuation(phrase.word) and not possessive else Role.MODIFIER
+
+
+def _with_roles(label: str, children: Sequence[_Tagged], head: int) -> tuple[Phrase, ...]:
+    """Function tags decide where there are any, and the Penn Treebank's categories elsewhere."""
+    repeated = children[head].phrase.label == label
+    complements = set() if repeated else _COMPLEMENTS.get(label, set())
+    subject = None
+    if label == "S" and not repeated and not any("SBJ" in child.functions for child in children):
+        subject = max((n for n in range(head) if children[n].phrase.label == "NP"), default=None)
+    phrases = []
+    conjoined = False
+    for n, (phrase, functions) in enumerate(children):
+        role = _role_by_form(phrase)
+        conjoined |= n > head and role is Role.CONJUNCTION
+        placed = n == subject or (n > head and phrase.label in complements)
+        adverbial = functions & _ADVERBIAL_FUNCTIONS
+        needed = functions & _ARGUMENT_FUNCTIONS or (placed and not adverbial)
+        if needed and role is Role.MODIFIER and not conjoined:
+            role = Role.ARGUMENT
+        phrases.append(phrase if role is phrase.role else replace(phrase, role=role))
+    return tuple(phrases)

@@ -1,0 +1,53 @@
+import pytest
+
+from adjoin.errors import InputError
+from adjoin.formats.corpora.nbest import read_nbest
+
+EXPECTED = [[("u-a", 1, "a b", -2.5), ("u-a", 2, "", -3.0)], [("7", 1, "c", -1.0)]]
+
+
+def read(folder, text, costs=None):
+    (folder / "n").write_text(text)
+    (folder / "c").write_text(costs or "")
+    return [[h[:4] for h in found] for found in read_nbest(folder / "n", costs and folder / "c")]
+
+
+def test_kaldis_keys_give_the_order_and_its_costs_are_negated(tmp_path):
+    assert read(tmp_path, "u-a-2\nu-a-1  a\tb \n\n7-1 c", "7-1 1\nu-a-1 2.5\nu-a-2 3") == EXPECTED
+
+
+def test_a_json_line_holds_a_hypothesis_or_a_whole_list(tmp_path):
+    last = '{"id": 7, "text": "c", "score": -1}'
+    flat = (
+        '{"id": "u-a", "text": "a b", "acoustic": -2.5}\n{"id": "u-a", "text": "", "acoustic": -3}'
+    )
+    nested = (
+        '{"id": "u-a", "hypotheses": [{"text": "a b", "score": -2.5}, {"text": "", "score": -3}]}'
+    )
+    assert read(tmp_path, f"{flat}\n{last}") == read(tmp_path, f"{nested}\n{last}") == EXPECTED
+
+
+def test_an_accent_written_as_an_escape_is_composed_like_any_other(tmp_path):
+    assert read(tmp_path, r'{"id": "u", "text": "cafe\u0301"}') == [[("u", 1, "caf\xe9", None)]]
+
+
+@pytest.mark.parametrize(
+    ("text", "costs", "message"),
+    [
+        ("just words", None, "n:1: expected a key such as utterance-1"),
+        ("u-1 a\nv-1 a\nu-2 a", None, "n:3: the hypotheses of 'u' must stand together"),
+        ("u-1 a\nu-1 b", None, "n:2: 'u' has two hypotheses numbered 1"),
+        ("u-1 a\nu-2 b", "u-1 1", "n:2: .* has no cost for 'u-2'"),
+        ("u-1 a", "u-1 much", "c:1: expected one number"),
+        ("u-1 a", "u-1 1\nu-1 2", "c:2: the key 'u-1' was already on line 1"),
+        ('{"id": 1, "text": "a"}', "u-1 1", "take no file of costs"),
+        ('{"id": 1, "text": "a"}\n{"id": 1', None, "n:2: this is not valid JSON"),
+        ('{"id": 1, "words": "a"}', None, "n:1: a hypothesis has no 'text'"),
+        ('{"id": 1, "text": "a", "score": NaN}', None, "n:1: 'score' must be a finite number"),
+        ('{"id": 1, "text": "a", "score": 1}\n{"id": 1, "text": "b"}', None, "n:2: only some"),
+        ('[{"id": 1, "text": "a"}]', None, "one whole object on each line"),
+    ],
+)
+def test_a_fault_is_named_with_its_line(tmp_path, text, costs, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text, costs)
