@@ -3,17 +3,17 @@ import math
 import pytest
 
 import adjoin
-from adjoin.formats.registry import ENGLISH
+from adjoin.formats.shipped import SHIPPED
 from adjoin.grammar.trees import Anchor, Foot, Word, descendants
 
 
 @pytest.fixture(scope="module")
 def model():
-    return adjoin.load()
+    return adjoin.load("english-small")
 
 
 def test_the_shipped_model_is_small_consistent_and_lexicalised(model):
-    assert ENGLISH.stat().st_size < 15_000_000
+    assert SHIPPED["english-small"].path.stat().st_size < 15_000_000
     assert model.about["rebuilt"] >= 0.99 * model.about["sentences"]
     assert model.check().consistent
     for tree in model.grammar.trees.values():

@@ -1,7 +1,7 @@
 """Opening and saving grammars, models and treebanks, whatever their format.
 
-A format is recognised by its contents. Readers are imported only when they are needed, so that a
-command which opens one small file starts quickly.
+`FORMATS` is the one table of readers. To add a format, give it a `Kind`, a sign in `kinds.py` by
+which its files are recognised, and a row here.
 """
 
 from __future__ import annotations
@@ -9,17 +9,18 @@ from __future__ import annotations
 import gzip
 import itertools
 import os
-import re
-import warnings
+import pkgutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath, replacing
+from adjoin.formats import detection
 from adjoin.formats.reading.decoding import name_of, read_lines, read_text
-from adjoin.formats.reading.kinds import GRAMMARS, Kind, recognise
+from adjoin.formats.reading.kinds import GRAMMARS, Kind
 from adjoin.formats.reading.messages import notify
+from adjoin.formats.shipped import DEFAULT, SHIPPED, ShippedModel, ShippedName
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Node, Word, descendants
 
@@ -28,11 +29,51 @@ if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel
     from adjoin.lm.model import TagModel
 
-ENGLISH = Path(__file__).resolve().parents[1] / "data" / "english.adjoin"
 
-_HEAD_LINES = 100
-_SUFFIXES = {".ptag": Kind.PTAG, ".tag": Kind.ALTO, ".xml": Kind.XML}
-_DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s'"=#][^\s"=#]*+[^\S\n]*+=\s*+\(""", re.MULTILINE)
+class Format(NamedTuple):
+    """How one kind of file is read."""
+
+    reader: str
+    """`module:function` under `adjoin.formats`. It is imported on first use, for a quick start."""
+    arguments: str
+    """What the reader takes, in order, by the names that the callers of `_read` give them."""
+    suffix: str | None = None
+    """The ending that stands in for the contents, where those are too broken to recognise."""
+    lexicalised: bool = False
+    """The reader gives templates and a lexicon, which still need a start and probabilities."""
+
+
+FORMATS = {
+    Kind.STORED: Format("models.stored:read_model", "path"),
+    Kind.ARPA: Format("models.arpa:read_arpa", "path encoding"),
+    Kind.PTAG: Format("grammars.ptag:parse_ptag", "text name normalise", ".ptag"),
+    Kind.PCFG: Format("grammars.pcfg:parse_pcfg", "text name normalise"),
+    Kind.ALTO: Format("grammars.alto:parse_alto", "text name encoding", ".tag", True),
+    Kind.XML: Format("grammars.xmg:parse_xmg", "text name encoding lemmas morphs", ".xml", True),
+    Kind.XTAG: Format("grammars.xtag:read_xtag", "folder encoding", lexicalised=True),
+    Kind.TREEBANK: Format("corpora.treebank:parse_treebank", "lines name"),
+    Kind.CONLLU: Format("corpora.conllu:parse_conllu", "lines name"),
+}
+
+
+def _read(kind: Kind, known: dict[str, Any], **options: Any) -> Any:
+    """Call a format's reader with those of the `known` values that it takes, and the `options`."""
+    reader = pkgutil.resolve_name(f"adjoin.formats.{FORMATS[kind].reader}")
+    return reader(*(known[name] for name in FORMATS[kind].arguments.split()), **options)
+
+
+@overload
+def load(
+    path: ShippedName | None = None, *, normalise: bool = False, encoding: str | None = None
+) -> TagModel: ...
+
+
+# Only an ARPA file gives anything but a TagModel, and no type can say which path is one. With this
+# union a type checker holds calls to TagModel's methods, and still allows a test for another class.
+@overload
+def load(
+    path: FilePath, *, normalise: bool = False, encoding: str | None = None
+) -> TagModel | Any: ...
 
 
 def load(
@@ -40,20 +81,33 @@ def load(
 ) -> LanguageModel:
     """Open a grammar, a trained model or an ARPA model. With no path, the English model.
 
+    The strings `"english"` and `"english-small"` name the shipped models, unless a file has that
+    name. The result is a `TagModel`, or for an ARPA file an n-gram `LanguageModel`.
     `normalise` scales a grammar's weights to probabilities, whatever they sum to.
     """
-    path = ENGLISH if path is None else path
-    # A pipe can be read only once, so it is taken for a grammar without a look at its head.
-    if os.path.isfile(path):
-        if _is_stored(path):
-            from adjoin.formats.models.stored import read_model
-
-            return read_model(path)
-        if _is_arpa(path, encoding):
-            from adjoin.formats.models.arpa import read_arpa
-
-            return read_arpa(path, encoding)
+    if path is None:
+        return _read_shipped(DEFAULT)
+    if shipped := _shipped_as(path, encoding):
+        return _read_shipped(shipped)
+    if detection.is_stored(path):
+        return _read(Kind.STORED, {"path": path})
+    if detection.is_arpa(path, encoding):
+        return _read(Kind.ARPA, {"path": path, "encoding": encoding})
     return _model_of(read_grammar(path, normalise=normalise, encoding=encoding))
+
+
+def _shipped_as(path: FilePath, encoding: str | None) -> ShippedModel | None:
+    """The shipped model that a string names, unless a file or a grammar's folder has the name."""
+    if not isinstance(path, str) or path not in SHIPPED:
+        return None
+    is_taken = os.path.exists(path) and detection.main_part(path, encoding) is not None
+    return None if is_taken else SHIPPED[path]
+
+
+def _read_shipped(shipped: ShippedModel) -> TagModel:
+    model = _read(Kind.STORED, {"path": shipped.path})
+    model.about.update(name=shipped.name, version=shipped.version)
+    return model
 
 
 def read_grammar(
@@ -69,64 +123,50 @@ def read_grammar(
 
     `start` is the label of sentences in Alto, XMG and XTAG; `lemmas` and `morphs` are XMG's files.
     """
-    path = _main_part(path, encoding)
-    if os.path.isfile(path) and _is_stored(path):
-        text, kind = "", Kind.STORED
-    elif os.path.isdir(path):
-        text, kind = "", Kind.XTAG
-    else:
-        text = read_text(path, encoding, expect=GRAMMARS)
-        kind = _grammar_kind(text, name_of(path))
-    name = name_of(path)
-    if (lemmas or morphs) and kind is not Kind.XML:
+    shipped = _shipped_as(path, encoding)
+    part = shipped.path if shipped else detection.main_part(path, encoding)
+    if part is None:
+        raise InputError("this folder holds neither an XTAG release nor an XMG tree file", path)
+    name = shipped.name if shipped else name_of(part)
+    kind, text = _grammar_source(part, encoding)
+    if (lemmas or morphs) and "lemmas" not in FORMATS[kind].arguments:
         raise InputError("only an XMG grammar has lemma and morph files", name)
-    if start is not None and kind not in (Kind.ALTO, Kind.XML, Kind.XTAG):
+    if start is not None and not FORMATS[kind].lexicalised:
         raise InputError("this grammar says by itself where sentences start", name)
 
-    if kind is Kind.STORED:
-        from adjoin.formats.models.stored import read_model
+    source = {"path": part, "folder": Path(part), "text": text, "name": name}
+    settings = {"encoding": encoding, "normalise": normalise, "lemmas": lemmas, "morphs": morphs}
+    result = _read(kind, source | settings)
+    if FORMATS[kind].lexicalised:
+        from adjoin.formats.grammars.lexicalised.assembly import to_grammar
 
-        return _grammar_of(read_model(path), name)
-    if kind is Kind.PTAG:
-        from adjoin.formats.grammars.ptag import parse_ptag
+        return to_grammar(result, start)
+    return result if isinstance(result, Grammar) else _grammar_of(result, name)
 
-        return parse_ptag(text, name, normalise)
-    if kind is Kind.PCFG:
-        from adjoin.formats.grammars.pcfg import parse_pcfg
 
-        return parse_pcfg(text, name, normalise)
-    from adjoin.formats.grammars import alto, xmg, xtag
-    from adjoin.formats.grammars.lexicalised.assembly import to_grammar
-
-    if kind is Kind.ALTO:
-        return to_grammar(alto.parse_alto(text, name, encoding), start)
-    if kind is Kind.XML:
-        return to_grammar(xmg.parse_xmg(text, name, encoding, lemmas, morphs), start)
-    return to_grammar(xtag.read_xtag(Path(path), encoding), start)
+def _grammar_source(path: FilePath, encoding: str | None) -> tuple[Kind, str]:
+    """A grammar's format, and its text if it is one text file."""
+    if detection.is_stored(path):
+        return Kind.STORED, ""
+    if os.path.isdir(path):
+        return Kind.XTAG, ""
+    text = read_text(path, encoding, expect=GRAMMARS)
+    by_suffix = {row.suffix: kind for kind, row in FORMATS.items()}.get(detection.suffix_of(path))
+    return detection.grammar_kind(text, name_of(path), by_suffix), text
 
 
 def read_trees(
     path: FilePath, encoding: str | None = None, *, skip_malformed: bool = False
 ) -> Iterator[Node] | Iterator[DependencySentence]:
     """The trees of a bracketed treebank, or the sentences of a CoNLL-U file."""
-    from adjoin.formats.corpora.conllu import parse_conllu
-    from adjoin.formats.corpora.treebank import parse_treebank
-
     lines = read_lines(path, encoding, expect=[Kind.TREEBANK, Kind.CONLLU])
-    # The first line that is no comment decides: in CoNLL-U it begins with a word's number.
-    skipped, first = 0, ""
-    for first in lines:
-        if first.lstrip()[:1] not in ("", "#"):
-            break
-        skipped += 1
-    parse = parse_conllu if re.match(r"\s*[0-9][-.0-9]*\s", first) else parse_treebank
-    lines = itertools.chain(itertools.repeat("", skipped), [first], lines)
-    return parse(lines, name_of(path), skip_malformed=skip_malformed)
+    kind, lines = detection.treebank_kind(lines)
+    return _read(kind, {"lines": lines, "name": name_of(path)}, skip_malformed=skip_malformed)
 
 
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a grammar or its model: as text if `path` ends in `.ptag`, else as a stored model."""
-    if _suffix(path) == ".ptag":
+    if detection.suffix_of(path) == ".ptag":
         _write_ptag(model, path)
         return
     from adjoin.formats.models.stored import write_model
@@ -171,58 +211,3 @@ def _grammar_of(model: LanguageModel, path: FilePath) -> Grammar:
     if tag.about:
         notify("kept only the grammar of the trained model, not how it reads text or trees", path)
     return tag.grammar
-
-
-def _suffix(path: FilePath) -> str:
-    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
-
-
-def _main_part(path: FilePath, encoding: str | None) -> FilePath:
-    """For a grammar in several files, what its reader takes: XTAG's folder, or XMG's tree file."""
-    # XTAG's own tools open the release by its english.gram.
-    folder = Path(path).parent if _suffix(path) == ".gram" and os.path.isfile(path) else Path(path)
-    if not os.path.isdir(folder) or os.fspath(path) == "":
-        return path
-    from adjoin.formats.grammars import xmg, xtag
-
-    if xtag.is_release(folder):
-        return folder
-    if not os.path.isdir(path):
-        return path
-    if trees := xmg.find_part(folder, "grammar", encoding):
-        return trees
-    raise InputError("this folder holds neither an XTAG release nor an XMG tree file", path)
-
-
-def _grammar_kind(text: str, name: str) -> Kind:
-    """By the contents, and where they are too broken to tell, by the name."""
-    found = recognise(text)
-    if found in (Kind.ALTO, Kind.XML):
-        return found
-    if _DEFINES_TREE.search(text):
-        return Kind.PTAG
-    if found is Kind.PCFG and re.search("['\"]", text):
-        return found
-    if kind := _SUFFIXES.get(_suffix(name)):
-        return kind
-    if re.search(r"^[^\S\n]*+(?:tree|family)\s++[^\s:]++\s*+:", text, re.MULTILINE):
-        return Kind.ALTO
-    if "->" not in text and re.search(r"^[^\S\n]*+[^\s#]", text, re.MULTILINE):
-        raise InputError("this is no grammar in .ptag, NLTK, Alto or XMG notation", name)
-    return Kind.PCFG
-
-
-def _is_stored(path: FilePath) -> bool:
-    with open(path, "rb") as stream:
-        head = stream.read(64)
-    if head[:1].isascii():  # No stored model begins so, and their reader is slow to import.
-        return False
-    from adjoin.formats.models.stored import is_stored
-
-    return is_stored(head)
-
-
-def _is_arpa(path: FilePath, encoding: str | None) -> bool:
-    with warnings.catch_warnings(action="ignore"):  # The reader proper will give them.
-        head = [line[:80] for line in itertools.islice(read_lines(path, encoding), _HEAD_LINES)]
-    return recognise("\n".join(head)) is Kind.ARPA
