@@ -1,9 +1,9 @@
 """Runs the examples of the manual, each page from top to bottom in a folder of its own.
 
 A `console` block holds `$ command` lines and their output, in which `...` stands for any text. A
-`pycon` block is a doctest. A block after `<!-- file: NAME -->` is saved under that name. One after
-`<!-- slow -->` is run only by `pytest -m slow`, which also needs the `benchmarks` extra and,
-for speech.md, the programs that it names.
+`pycon` block is a doctest. A block after `<!-- file: NAME -->` shows that file of
+`src/adjoin/data/examples`. One after `<!-- slow -->` is run only by `pytest -m slow`, which also
+needs the `benchmarks` extra and, for speech.md, the programs that it names.
 """
 
 import doctest
@@ -17,7 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from support import CASES, DATA, ROOT
+from cli_support import run
+from support import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- (?P<note>.*) -->\n)?```(?P<kind>\w*)\n(?P<body>(?s:.*?))^```$", re.M)
@@ -26,7 +27,9 @@ DASK_PORT = "8786"  # which someone's own cluster may be using
 
 
 def furnish(folder):
-    for name, source in ("cases", CASES), ("data", DATA), ("benchmarks", ROOT / "benchmarks"):
+    """Lay out what a reader has: the example files, and perhaps the corpora and a clone."""
+    assert run("examples", folder).status == 0
+    for name, source in ("corpora", DATA), ("benchmarks", ROOT / "benchmarks"):
         if source.is_dir():
             (folder / name).symlink_to(source)
 
@@ -86,10 +89,10 @@ def test_the_examples_give_the_output_shown(page, whole, tmp_path, monkeypatch):
     for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
         note, kind, body = block["note"] or "", block["kind"], block["body"]
         if note.startswith("file: "):
-            Path(note.removeprefix("file: ")).write_text(body, encoding="utf-8")
+            assert Path(note.removeprefix("file: ")).read_text(encoding="utf-8") == body
         if (note == "slow" and not whole) or kind not in ("console", "pycon"):
             continue
-        if "data/" in body and not DATA.is_dir():
+        if "corpora/" in body and not DATA.is_dir():
             pytest.skip("the rest of the page needs the corpora")
         if kind == "pycon":
             example = doctest.DocTestParser().get_doctest(body, names, page.name, None, None)

@@ -68,7 +68,7 @@ def _dispatch(argv: list[str]) -> int:
     if rest:
         # This allows `fit GRAMMAR -o MODEL TEXT`. It comes second because it mishandles `--`.
         args = parser.parse_intermixed_args(argv[1:])
-    if args.output not in (None, "-"):
+    if getattr(args, "output", None) not in (None, "-"):
         check_writable(args.output)
     return int(command.run(args))
 
