@@ -8,7 +8,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import reduce
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from adjoin.engine.chart.columns import MAX_MEMORY, Chart, Engine, Settings
 from adjoin.engine.tables import table_cache
 from adjoin.errors import InputError, warn
 from adjoin.grammar.grammar import END, Grammar
+from adjoin.lm.about import About
 from adjoin.lm.base import LanguageModel, State, word_list
+from adjoin.lm.parts import Parts, Source
 from adjoin.lm.unknown import UnknownWords
 
 if TYPE_CHECKING:
@@ -72,15 +74,22 @@ class TagModel(LanguageModel):
     """A probabilistic TAG, scored exactly. It pickles, and threads can share it.
 
     `unknown` maps the words that a trained grammar lacks to its classes, and `about` holds what is
-    known of its origin. A reader of stored models passes a function that reads the grammar and the
-    file's `fingerprint`, so that the tables can come from the cache instead.
+    known of its origin. `spelling` gives the letters of unknown words their probability. It is one
+    of the optional `parts`, which the model carries by name wherever it is saved or copied.
+
+    A reader of stored models passes a function that reads the grammar, and the file's
+    `fingerprint`, so that the tables can come from the cache instead.
     """
+
+    parts = Parts()  # for pickles from before models had parts
 
     def __init__(
         self,
         grammar: Grammar | Callable[[], Grammar],
         unknown: UnknownWords | None = None,
         *,
+        spelling: Source | None = None,
+        parts: Mapping[str, Source | None] | None = None,
         about: Mapping[str, Any] | None = None,
         fingerprint: str | None = None,
     ) -> None:
@@ -89,9 +98,15 @@ class TagModel(LanguageModel):
         self._compiled = _Compiled(grammar, fingerprint)
         self._beam = 0.0
         self.unknown = unknown
-        self.about = dict(about or {})
+        self.parts = Parts(parts or {}, {"spelling": spelling})
+        self.about = cast(About, dict(about or {}))
         self.max_memory = MAX_MEMORY
         """The most bytes that one sentence's chart may take. Past it, `LimitError` is raised."""
+
+    def __repr__(self) -> str:
+        if "name" not in self.about:
+            return "<TagModel>"
+        return f"<TagModel {self.about['name']}, version {self.about.get('version')}>"
 
     @property
     def grammar(self) -> Grammar:
@@ -145,7 +160,7 @@ class TagModel(LanguageModel):
         from adjoin.lm.parsing import Parser
 
         parser = self._compiled.once(
-            f"parser {sum_states}", lambda: Parser(self.grammar, sum_states)
+            f"parser {sum_states}", lambda: Parser(self.grammar, sum_states, self.parts)
         )
         settings, as_treebank = Settings(self.max_memory, self._beam), "treebank" in self.about
         return parser.parses(word_list(words), self.terminal, settings, as_treebank)
@@ -158,8 +173,9 @@ class TagModel(LanguageModel):
 
 
 def with_grammar(model: TagModel, grammar: Grammar) -> TagModel:
-    """The model with another grammar over the same words."""
-    other = TagModel(grammar, model.unknown, about=model.about)
+    """The model with another grammar over the same words. It is no longer a shipped model."""
+    about = {key: value for key, value in model.about.items() if key not in ("name", "version")}
+    other = TagModel(grammar, model.unknown, parts=model.parts, about=about)
     other.max_memory = model.max_memory
     return other
 
@@ -183,6 +199,8 @@ class TagState(State):
         return self
 
     def advance(self, word: str) -> Self:
+        if self.logprob == -math.inf:
+            return self
         model, chart, logprob = self._model, None, -math.inf
         if self._chart and word == END:
             logprob = self.logprob + _log(self._chart.end)

@@ -14,6 +14,7 @@ from adjoin.grammar.trees import Child, Node, Word, children_of, fold
 if TYPE_CHECKING:
     from adjoin.analysis.likelihood import Likelihood
     from adjoin.engine.chart.columns import Settings
+    from adjoin.lm.parts import Parts
 
 
 class Parse:
@@ -56,7 +57,7 @@ class Parse:
 class Parser:
     """Finds the parses of sentences under one grammar."""
 
-    def __init__(self, grammar: Grammar, sum_states: bool) -> None:
+    def __init__(self, grammar: Grammar, sum_states: bool, parts: Parts) -> None:
         from adjoin.engine.decode.decoders import BestDerivations, StatelessDerivations
 
         stateless = sum_states and any(name != base_name(name) for name in grammar.trees)

@@ -22,4 +22,4 @@ _OTHERS = {spelling: row for row in reversed(_ROWS) for spelling in row}
 def spellings(word: str) -> tuple[str, ...]:
     """The word, and then how else a treebank may write it, the closest first."""
     apostrophes = word.replace("’", "'"), word.replace("'", "’")
-    return word, *apostrophes, *_OTHERS.get(word, ()), escape_word(word)
+    return word, *apostrophes, *_OTHERS.get(word, ()), escape_word(word), word.replace("_", " ")
