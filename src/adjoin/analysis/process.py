@@ -15,7 +15,8 @@ from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, pro
 from adjoin.analysis.graphs import Mask, component_levels, components, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError, InputError
-from adjoin.grammar.grammar import NIL, START, Grammar
+from adjoin.grammar.grammar import NIL, START, Grammar, Option
+from adjoin.grammar.listing import list_options
 from adjoin.grammar.trees import (
     Address,
     Anchor,
@@ -61,7 +62,7 @@ class Process:
     choices: int
     """How many of the symbols are choices."""
     owners: Ints
-    """The choice of each option, in the grammar's order."""
+    """The choice of each option, in the order of `list_options`."""
     options: Ints
     """The symbol that each option names. Negative for `nil` and for words."""
     probabilities: Floats
@@ -80,12 +81,11 @@ class Process:
             raise InputError(f"expected a Grammar, such as a model's `.grammar`, not {given}")
         names = [*grammar.choices, *grammar.trees]
         number = {name: n for n, name in enumerate(names)} | {NIL: _NOTHING}
-        listed = grammar.choices.values()
-        options = [
-            number[option] if isinstance(option, str) else _WORD if option.text else _NOTHING
-            for choice in listed
-            for option in choice
-        ]
+
+        def symbol(option: Option) -> int:
+            return number[option] if isinstance(option, str) else _WORD if option.text else _NOTHING
+
+        listing = list_options(grammar.choices, symbol, lambda name: _WORD)
         sites: list[tuple[int, int]] = []
         anchors: list[tuple[int, int]] = []
         own_words = np.zeros(len(names))
@@ -98,10 +98,10 @@ class Process:
                     found.append((number[name], number[node.choice]))
         return Process(
             names=names,
-            choices=len(listed),
-            owners=np.repeat(np.arange(len(listed)), [len(choice) for choice in listed]),
-            options=np.array(options),
-            probabilities=np.array([p for choice in listed for p in choice.values()]),
+            choices=len(grammar.choices),
+            owners=np.repeat(np.arange(len(grammar.choices)), listing.sizes),
+            options=listing.options,
+            probabilities=listing.probabilities,
             sites=_counts(sites, len(names)),
             anchors=_counts(anchors, len(names)),
             own_words=own_words,

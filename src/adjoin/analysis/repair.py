@@ -1,12 +1,15 @@
 """Making a grammar consistent, and removing the trees that are of no use to it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from adjoin.analysis.graphs import Mask
 from adjoin.analysis.process import Process
+from adjoin.arrays import Floats
 from adjoin.errors import InputError
+from adjoin.grammar.choice_table import TableRow, tables_of
 from adjoin.grammar.grammar import Grammar, Option
 
 
@@ -25,7 +28,7 @@ def repair(grammar: Grammar) -> Grammar:
             "no derivation of this grammar finishes, so it cannot be repaired: "
             "give a choice that recurs a way out, such as `nil`"
         )
-    return _restricted(grammar, process.conditioned(), process.totals > 0)
+    return _reweighted(grammar, process, np.minimum(process.totals, 1))
 
 
 def remove_useless(grammar: Grammar, *, loops: bool = False) -> Grammar:
@@ -43,7 +46,7 @@ def remove_useless(grammar: Grammar, *, loops: bool = False) -> Grammar:
             "trees, so nothing would be left of the grammar"
         )
     process = _without(process, ~process.productive)
-    return _restricted(grammar, process, process.reachable)
+    return _reweighted(grammar, process, process.reachable.astype(float))
 
 
 def _without(process: Process, symbols: Mask) -> Process:
@@ -52,17 +55,23 @@ def _without(process: Process, symbols: Mask) -> Process:
     return replace(process, probabilities=np.where(barred, 0, process.probabilities))
 
 
-def _restricted(grammar: Grammar, process: Process, kept: Mask) -> Grammar:
-    """The grammar with only the kept symbols, and the probabilities of `process` as weights."""
-    names = {process.names[n] for n in np.flatnonzero(kept)}
-    weights = iter(process.probabilities.tolist())
-    stays = iter(((process.options < 0) | kept[process.options]).tolist())
-    choices: dict[str, dict[Option, float]] = {}
-    for name, options in grammar.choices.items():
-        # The options come first, so that zip takes nothing that belongs to the next choice.
-        rows = zip(options, weights, stays, strict=False)
-        listed = {option: weight for option, weight, stay in rows if stay}
-        if name in names:
-            choices[name] = listed
-    trees = {name: tree for name, tree in grammar.trees.items() if name in names}
-    return Grammar(trees, choices, normalise=True)
+def _reweighted(grammar: Grammar, process: Process, factors: Floats) -> Grammar:
+    """The grammar with each option multiplied by the factor of its symbol. A factor of 0 removes
+    the symbol. Rows of tables stay so, and are not rounded again."""
+    factor: dict[Option, float] = dict(zip(process.names, factors.tolist(), strict=True))
+    choices: dict[str, Mapping[Option, float]] = {}
+    for table, rows in tables_of(grammar.choices).items():
+        if kept := {name: row for name, row in rows.items() if factor[name]}:
+            by_column = np.array([factor.get(option, 1.0) for option in table.options])
+            smaller = table.select(np.array(list(kept.values())), by_column > 0)
+            choices |= zip(kept, smaller.reweighted(by_column[by_column > 0]).rows(), strict=True)
+    for name, choice in grammar.choices.items():
+        if factor[name] and not isinstance(choice, TableRow):
+            choices[name] = {
+                option: probability * by
+                for option, probability in choice.items()
+                if (by := factor.get(option, 1.0))
+            }
+    trees = {name: tree for name, tree in grammar.trees.items() if factor[name]}
+    in_order = {name: choices[name] for name in grammar.choices if name in choices}
+    return Grammar(trees, in_order, normalise=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from adjoin.errors import warn
+from adjoin.grammar.choice_table import TableRow
 from adjoin.grammar.options import END, NIL, START, GivenOptions, GrammarError, Option, distribution
 from adjoin.grammar.trees import Node
 from adjoin.grammar.validation import validate
@@ -20,7 +21,7 @@ def base_name(name: str) -> str:
     return name.partition(STATE_MARK)[0]
 
 
-_State = tuple[dict[str, Node], dict[str, dict[Option, float]]]
+_State = tuple[dict[str, Node], dict[str, Mapping[Option, float]]]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -50,8 +51,12 @@ class Grammar:
         *,
         normalise: bool = False,
     ) -> None:
-        proper, rounded = {}, {}
+        proper: dict[str, Mapping[Option, float]] = {}
+        rounded = {}
         for name, given in choices.items():
+            if isinstance(given, TableRow):
+                proper[name] = given
+                continue
             proper[name], total = distribution(name, given, normalise)
             if total is not None:
                 rounded[name] = total
@@ -61,12 +66,18 @@ class Grammar:
         self.__setstate__((dict(trees), proper))
 
     def __getstate__(self) -> _State:
-        choices = {name: dict(options.items()) for name, options in self.choices.items()}
+        choices: dict[str, Mapping[Option, float]] = {
+            name: choice if isinstance(choice, TableRow) else dict(choice.items())
+            for name, choice in self.choices.items()
+        }
         return dict(self.trees), choices
 
     def __setstate__(self, state: _State) -> None:
         trees, choices = state
-        views = {name: MappingProxyType(options) for name, options in choices.items()}
+        views = {
+            name: choice if isinstance(choice, TableRow) else MappingProxyType(choice)
+            for name, choice in choices.items()
+        }
         object.__setattr__(self, "trees", MappingProxyType(trees))
         object.__setattr__(self, "choices", MappingProxyType(views))
 

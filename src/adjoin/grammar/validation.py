@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from adjoin.grammar.choice_table import tables_of
 from adjoin.grammar.options import END, NIL, START, GrammarError, Option, quoted
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants
 
@@ -47,16 +48,20 @@ def validate(trees: Mapping[str, Node], choices: Choices) -> None:
                 if node.choice not in choices:
                     raise _not_a_choice(name, node, trees, choices)
                 sites.setdefault((node.choice, _wanted_at(node)), (name, node))
-    offers = {name: _offer(name, choices, kinds) for name in choices}
+    # The rows of a table list the same options, so the first stands for all.
+    alike = {name: name for name in choices}
+    for rows in tables_of(choices).values():
+        alike |= dict.fromkeys(rows, next(iter(rows)))
+    offers = {name: _offer(name, choices, kinds) for name in choices if alike[name] == name}
     checked: set[tuple[str, _Kind]] = set()
     for (first, wanted), (owner, site) in sites.items():
         stack = [first]
         while stack:
             choice = stack.pop()
-            if (choice, wanted) in checked:
+            if (alike[choice], wanted) in checked:
                 continue
-            checked.add((choice, wanted))
-            examples, below = offers[choice]
+            checked.add((alike[choice], wanted))
+            examples, below = offers[alike[choice]]
             stack += below
             for kind, option in examples.items():
                 if not kind.fits(wanted):

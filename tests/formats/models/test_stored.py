@@ -7,16 +7,22 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from large_grammars import table_grammar
 from random_grammars import random_grammar
 from support import CASES
 
 from adjoin.errors import InputError
 from adjoin.formats.models.stored import is_stored, read_model, write_model
 from adjoin.formats.registry import read_grammar
+from adjoin.grammar.choice_table import ChoiceTable
+from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.trees import Anchor, Node, Word
 from adjoin.lm.model import TagModel
+from adjoin.lm.parts import Packed
 from adjoin.lm.unknown import UnknownWords
 
 VERSION_1 = Path(__file__).with_name("version-1.adjoin")
+VERSION_2 = Path(__file__).with_name("version-2.adjoin")
 
 
 @pytest.fixture
@@ -56,6 +62,57 @@ def test_the_first_format_still_opens():
     assert model.sentence_logprob(["cow", "mooing"]) == pytest.approx(math.log(0.25 * 0.5))
 
 
+def test_the_second_format_still_opens():
+    model = read_model(VERSION_2)
+    assert model.about == {"name": "second"}
+    assert model.sentence_logprob(["cow", "moos"]) == pytest.approx(math.log(0.8 * 2 / 3 * 0.5))
+    fields, arrays = model.parts["extra"]
+    assert (fields, arrays["grid"].tolist()) == ({"size": 2}, [[1.5, -2.0], [0.0, 4.0]])
+
+
+def test_tables_come_back_as_their_codes(path):
+    grammar = table_grammar()
+    write_model(TagModel(grammar), path)
+    stored = read_model(path).grammar
+    assert stored == grammar
+    assert list(stored.choices) == list(grammar.choices)
+    assert (
+        stored.choices["T0.class~0"].table.codes == grammar.choices["T0.class~0"].table.codes
+    ).all()
+
+
+def test_a_table_takes_less_than_a_byte_for_each_probability(path):
+    weights = np.exp(np.random.default_rng(0).standard_normal((200, 500)))
+    rows = ChoiceTable.from_weights([Word(str(n)) for n in range(500)], weights).rows()
+    choices = {"start": "t", **{f"w{n}": row for n, row in enumerate(rows)}}
+    write_model(TagModel(Grammar({"t": Node("S", Anchor("w0"))}, choices)), path)
+    assert path.stat().st_size < weights.size
+
+
+def test_parts_come_back_with_their_types_and_shapes(path):
+    arrays = {
+        "halves": np.arange(6, dtype=np.float16).reshape(2, 3).T,
+        "big-endian": np.array([1, 70_000], ">i4"),
+        "flags": np.array([True, False]),
+        "none": np.empty((0, 4), np.int8),
+        "one": np.array(2.5),
+    }
+    parts = {"b": Packed({"é": [1, None]}, arrays), "a": Packed({}, {})}
+    write_model(TagModel(random_grammar(0), parts=parts), path)
+    stored = pickle.loads(pickle.dumps(read_model(path))).parts
+    assert (stored["a"], stored["b"].fields) == (({}, {}), {"é": [1, None]})
+    for name, array in arrays.items():
+        found = stored["b"].arrays[name]
+        assert (found.dtype.name, found.shape) == (array.dtype.name, array.shape)
+        assert (found == array).all()
+
+
+def test_an_array_of_objects_is_never_stored(path):
+    parts = {"a": Packed({}, {"x": np.array([set()])})}
+    with pytest.raises(InputError, match="arrays of numbers"):
+        write_model(TagModel(random_grammar(0), parts=parts), path)
+
+
 def test_a_model_outlives_its_file(path):
     path.write_bytes(VERSION_1.read_bytes())
     packed = pickle.dumps(read_model(path))
@@ -82,7 +139,7 @@ def test_every_changed_byte_past_the_version_is_reported_as_corruption(path):
 
 def test_a_later_format_is_reported_as_newer(path):
     data = VERSION_1.read_bytes()
-    path.write_bytes(data[:8] + struct.pack("<I", 2) + data[12:])
+    path.write_bytes(data[:8] + struct.pack("<I", 3) + data[12:])
     with pytest.raises(InputError, match=r"newer .*upgrade"):
         read_model(path)
 

@@ -1,0 +1,241 @@
+"""Many choices over the same options, held in one byte for each probability.
+
+A large trained grammar has tens of millions of probabilities, far too many for dictionaries. A row
+of a table reads like the dictionary of one choice, and whoever needs all of them takes arrays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from adjoin.arrays import Floats, Ints
+from adjoin.grammar.options import GrammarError, Option, quoted
+from adjoin.grammar.trees import Word
+
+ZERO_CODE = 255
+"""The code of an option that has probability 0."""
+
+_CODES_IN_AN_OCTAVE = 8
+
+LEVELS: Floats = np.append(np.sqrt(np.sqrt(np.sqrt(np.ldexp(1.0, -np.arange(ZERO_CODE))))), 0.0)
+"""[code] -> 2 ** (-code / 8). Square roots, unlike powers, round alike on every machine."""
+
+_CELLS_AT_ONCE = 2**18
+"""Rows are worked on in groups of about this many cells, to keep arrays of floats small."""
+
+
+class ChoiceTable:
+    """One choice for each row of `codes`, over the `options` of its columns. It never changes.
+
+    A probability is `LEVELS[codes[row, option]] * factors[option] / totals[row]`. The `factors` are
+    all 1, and left out, unless the table was `reweighted`.
+
+    >>> table = ChoiceTable.from_weights(["walk", "run"], [[4, 1], [0, 3]])
+    >>> [dict(row) for row in table.rows()]
+    [{'walk': 0.8, 'run': 0.2}, {'walk': 0.0, 'run': 1.0}]
+    """
+
+    def __init__(
+        self, options: Sequence[Option], codes: Ints, factors: Floats | None = None
+    ) -> None:
+        self.options, self.codes, self.factors = tuple(options), codes, factors
+        if codes.dtype != np.uint8 or codes.shape[1:] != (len(self.options),):
+            raise GrammarError("a table needs one byte for each of its options in every row")
+        if len(self.columns) < len(self.options):
+            twice = next(o for n, o in enumerate(self.options) if self.columns[o] != n)
+            raise GrammarError(f"a table lists {quoted(twice)} twice: keep one")
+        if factors is not None:
+            if factors.shape != codes.shape[1:] or not ((factors >= 0) & (factors <= 1)).all():
+                raise GrammarError("a table needs a factor from 0 to 1 for each of its options")
+            factors.flags.writeable = False
+        codes.flags.writeable = False
+        self.totals = np.empty(len(codes))
+        for rows in _groups(*codes.shape):
+            self.totals[rows] = _row_sums(self._weights(rows))
+        if not self.totals.all():
+            raise GrammarError(
+                f"every option in row {self.totals.argmin()} of a table has weight 0: raise one"
+            )
+
+    @classmethod
+    def from_weights(cls, options: Sequence[Option], weights: ArrayLike) -> ChoiceTable:
+        """The table whose rows are nearest to being in proportion to `weights[row, option]`.
+
+        Each weight is rounded to the row's largest times a power of 2 ** (-1/8), which moves it by
+        at most 4.4%. One that is positive stays at least 2.8e-10 of the largest, and 0 stays 0.
+        """
+        given = np.asarray(weights)
+        if given.ndim != 2 or given.shape[1] != len(options) or not len(options):
+            raise GrammarError("a table needs options, and rows with a weight for each of them")
+        codes = np.empty(given.shape, np.uint8)
+        for rows in _groups(*given.shape):
+            block = given[rows].astype(float)
+            if not (np.isfinite(block) & (block >= 0)).all():
+                raise GrammarError("the weights of a table must be finite, and not negative")
+            with np.errstate(divide="ignore", invalid="ignore"):
+                octaves = np.log2(block.max(axis=1, keepdims=True)) - np.log2(block)
+            nearest = np.minimum(np.rint(_CODES_IN_AN_OCTAVE * octaves), ZERO_CODE - 1)
+            codes[rows] = np.where(block > 0, nearest, ZERO_CODE)
+        return cls(options, codes)
+
+    def rows(self) -> list[TableRow]:
+        """Each row as a choice that a `Grammar` accepts."""
+        return [TableRow(self, row) for row in range(len(self.codes))]
+
+    @cached_property
+    def columns(self) -> dict[Option, int]:
+        """The column of each option."""
+        return {option: column for column, option in enumerate(self.options)}
+
+    @cached_property
+    def is_lexicon(self) -> bool:
+        """Whether every option is a word other than the empty one, and none has a factor."""
+        words = all(isinstance(option, Word) and option.text for option in self.options)
+        return words and self.factors is None
+
+    def probabilities(self, rows: int | slice | Ints = slice(None)) -> Floats:
+        """[row, option] -> its probability, for some rows or for all."""
+        return self._weights(rows) / self.totals[rows, None]
+
+    def column(self, column: int) -> Floats:
+        """[row] -> the probability of one option."""
+        factor = 1.0 if self.factors is None else self.factors[column]
+        return LEVELS[self.codes[:, column]] * factor / self.totals
+
+    def select(self, rows: Ints | None = None, columns: Ints | None = None) -> ChoiceTable:
+        """The table of some rows and columns, given as positions or as masks.
+
+        What is left of each row is scaled to sum to 1, and is not rounded again.
+        """
+        codes, options, factors = self.codes, self.options, self.factors
+        if rows is not None:
+            codes = codes[rows]
+        if columns is not None:
+            kept = np.arange(len(options))[columns]
+            codes, options = codes.take(kept, axis=1), tuple(options[n] for n in kept.tolist())
+            factors = None if factors is None else factors[kept]
+        unchanged = options == self.options and np.array_equal(codes, self.codes)
+        return self if unchanged else ChoiceTable(options, codes, factors)
+
+    def reweighted(self, factors: Floats) -> ChoiceTable:
+        """The table with each option's probability multiplied by its factor, from 0 to 1.
+
+        Each row is scaled to sum to 1, and is not rounded again.
+        """
+        if (factors == 1).all():
+            return self
+        combined = factors * (1.0 if self.factors is None else self.factors)
+        return ChoiceTable(self.options, self.codes, combined)
+
+    def _weights(self, rows: int | slice | Ints) -> Floats:
+        levels = LEVELS.take(self.codes[rows])
+        return levels if self.factors is None else levels * self.factors
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ChoiceTable, (self.options, self.codes, self.factors)
+
+    def __repr__(self) -> str:
+        return f"<ChoiceTable: {len(self.codes):,} rows, {len(self.options):,} options>"
+
+
+class OptionValues(Mapping[Option, float]):
+    """A read-only mapping from the options of a table to numbers that lie in an array."""
+
+    __slots__ = ("table",)
+    table: ChoiceTable
+
+    def array(self) -> Floats:
+        """The values, in the order of the options."""
+        raise NotImplementedError
+
+    def __iter__(self) -> Iterator[Option]:
+        return iter(self.table.options)
+
+    def __len__(self) -> int:
+        return len(self.table.options)
+
+    def __contains__(self, option: object) -> bool:
+        return option in self.table.columns
+
+    def values(self) -> ValuesView[float]:
+        return _Values(self)
+
+    def items(self) -> ItemsView[Option, float]:
+        return _Items(self)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, OptionValues) and self.table.options == other.table.options:
+            return np.array_equal(self.array(), other.array())
+        return super().__eq__(other)
+
+    def __repr__(self) -> str:
+        return repr(dict(self.items()))
+
+
+class TableRow(OptionValues):
+    """One choice of a table: a mapping from each option to its probability."""
+
+    __slots__ = ("row",)
+
+    def __init__(self, table: ChoiceTable, row: int) -> None:
+        self.table, self.row = table, row
+
+    def array(self) -> Floats:
+        return self.table.probabilities(self.row)
+
+    def __getitem__(self, option: Option) -> float:
+        table, column = self.table, self.table.columns[option]
+        factor = 1.0 if table.factors is None else table.factors[column]
+        return float(LEVELS[table.codes[self.row, column]] * factor / table.totals[self.row])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableRow, (self.table, self.row)
+
+
+class _Values(ValuesView[float]):
+    _mapping: OptionValues
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self._mapping.array().tolist())
+
+
+class _Items(ItemsView[Option, float]):
+    _mapping: OptionValues
+
+    def __iter__(self) -> Iterator[tuple[Option, float]]:
+        return zip(self._mapping, self._mapping.values(), strict=True)
+
+
+def tables_of(choices: Mapping[str, Mapping[Option, float]]) -> dict[ChoiceTable, dict[str, int]]:
+    """The tables that some choices come from, each with the name and the row of those choices."""
+    tables: dict[ChoiceTable, dict[str, int]] = {}
+    for name, choice in choices.items():
+        if isinstance(choice, TableRow):
+            tables.setdefault(choice.table, {})[name] = choice.row
+    return tables
+
+
+def distinct_options(choices: Mapping[str, Mapping[Option, float]]) -> set[Option]:
+    """Every option that any of the choices lists, without reading a table once for each row."""
+    ordinary = (choice for choice in choices.values() if not isinstance(choice, TableRow))
+    return set().union(*ordinary, *(table.columns for table in tables_of(choices)))
+
+
+def _groups(rows: int, columns: int) -> Iterator[slice]:
+    step = max(1, _CELLS_AT_ONCE // max(columns, 1))
+    return (slice(start, start + step) for start in range(0, rows, step))
+
+
+def _row_sums(weights: Floats) -> Floats:
+    """Add the halves of each row, in place. NumPy's own order of adding may change; this won't."""
+    width = weights.shape[1]
+    while width > 1:
+        half = width // 2
+        weights[:, :half] += weights[:, width - half : width]
+        width -= half
+    return weights[:, :1].sum(axis=1)

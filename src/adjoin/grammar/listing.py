@@ -1,0 +1,64 @@
+"""The options of all the choices of a grammar as arrays, for those who compute with them."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from adjoin.arrays import Floats, Ints
+from adjoin.grammar.choice_table import ChoiceTable, TableRow
+from adjoin.grammar.options import Option
+
+_CERTAIN = np.ones(1)
+
+
+class Listing(NamedTuple):
+    """The options of each choice in turn. A row of words counts as one option, which is certain."""
+
+    sizes: Ints
+    """[choice] -> how many options it has"""
+    options: Ints
+    """[option] -> what the caller made of it"""
+    probabilities: Floats
+
+
+def is_row_of_words(choice: Mapping[Option, float]) -> bool:
+    """Whether a choice is a row of a table that lists only words, as most of a large lexicon is."""
+    return isinstance(choice, TableRow) and choice.table.is_lexicon
+
+
+def list_options(
+    choices: Mapping[str, Mapping[Option, float]],
+    describe: Callable[[Option], int | Sequence[int]],
+    describe_row: Callable[[str], int | Sequence[int]],
+) -> Listing:
+    """List the choices. `describe` gives the numbers that stand for an option, and `describe_row`
+    those for a whole row of words, given the name of its choice."""
+    menus: dict[Hashable, tuple[list[Option], Ints]] = {}
+
+    @cache
+    def unpacked(table: ChoiceTable) -> tuple[Ints, Floats]:
+        return np.array([describe(option) for option in table.options]), table.probabilities()
+
+    def menu(listed: list[Option]) -> Ints:
+        # The states of a choice list the same options. Comparing lists is quicker than hashing.
+        key = len(listed), listed[0], listed[-1]
+        if key not in menus or menus[key][0] != listed:
+            menus[key] = listed, np.array([describe(option) for option in listed])
+        return menus[key][1]
+
+    options, probabilities = [], []
+    for name, choice in choices.items():
+        if is_row_of_words(choice):
+            options.append(np.array([describe_row(name)]))
+            probabilities.append(_CERTAIN)
+        elif isinstance(choice, TableRow):
+            described, rows = unpacked(choice.table)
+            options.append(described)
+            probabilities.append(rows[choice.row])
+        else:
+            options.append(menu(list(choice)))
+            probabilities.append(np.fromiter(choice.values(), float, len(choice)))
+    sizes = np.array([len(listed) for listed in options])
+    return Listing(sizes, np.concatenate(options), np.concatenate(probabilities))

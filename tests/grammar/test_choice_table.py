@@ -1,0 +1,84 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+from large_grammars import table_grammar, with_dictionaries
+
+from adjoin import Anchor, Grammar, Node, Substitution, Word
+from adjoin.analysis.consistency import check
+from adjoin.analysis.repair import remove_useless, repair
+from adjoin.grammar.choice_table import ChoiceTable, TableRow, distinct_options
+from adjoin.grammar.options import GrammarError
+
+
+def test_rows_sum_to_one_and_stay_within_half_a_step_of_their_weights():
+    weights = np.exp(2 * np.random.default_rng(0).standard_normal((5, 3001)))
+    table = ChoiceTable.from_weights([f"t{n}" for n in range(3001)], weights)
+    for row, given in zip(table.rows(), weights, strict=True):
+        values = np.array(list(row.values()))
+        assert math.fsum(values) == pytest.approx(1, abs=1e-15)
+        assert abs(np.log2(values / values.max() / (given / given.max()))).max() <= 1 / 16 + 1e-12
+        assert [row[option] for option in row] == values.tolist()
+
+
+def test_zero_stays_zero_and_the_smallest_weight_stays_positive():
+    [row] = ChoiceTable.from_weights(["a", "b", "c"], [[0, 1e-320, 1e300]]).rows()
+    assert (row["a"], row["b"] / row["c"]) == (0, pytest.approx(2 ** (-254 / 8)))
+
+
+def test_the_values_of_given_codes_never_change():
+    [row] = ChoiceTable(["a", "b", "c"], np.array([[0, 1, 83]], np.uint8)).rows()
+    assert [p.hex() for p in row.values()] == [
+        "0x1.0afa822355f07p-1",
+        "0x1.e9a40c8aecc21p-2",
+        "0x1.9bbcb99d7404cp-12",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "weights", "fault"),
+    [
+        (["a", "b"], [[1, -1]], "not negative"),
+        (["a", "b"], [[1, math.nan]], "finite"),
+        (["a", "b"], [[1, 1], [0, 0]], "row 1"),
+        (["a", "b"], [1, 1], "a weight for each"),
+        (["a", "a"], [[1, 1]], "`a` twice"),
+    ],
+)
+def test_bad_weights_are_refused(options, weights, fault):
+    with pytest.raises(GrammarError, match=fault):
+        ChoiceTable.from_weights(options, weights)
+
+
+def test_the_options_of_a_table_are_validated_for_every_site():
+    first, second = ChoiceTable.from_weights([Word("a")], [[1], [1]]).rows()
+    trees = {"t": Node("S", [Anchor("first"), Substitution("S", "second")])}
+    with pytest.raises(GrammarError, match="draws from `second`"):
+        Grammar(trees, {"start": "t", "first": first, "second": second})
+
+
+def test_a_grammar_of_tables_equals_one_of_dictionaries_and_pickles_as_tables():
+    grammar = table_grammar()
+    plain, twin = with_dictionaries(grammar), pickle.loads(pickle.dumps(grammar))
+    assert twin == grammar == plain != table_grammar(seed=1)
+    assert twin.choices["T0.class~0"].table is twin.choices["T0.class~1"].table
+    assert distinct_options(grammar.choices) == set().union(*plain.choices.values())
+    for figure in ("total_probability", "spectral_radius", "expected_length"):
+        assert getattr(check(grammar), figure) == pytest.approx(getattr(check(plain), figure))
+
+
+@pytest.mark.parametrize("mend", [repair, remove_useless])
+def test_mending_keeps_tables_and_does_not_round_again(mend):
+    trees = {
+        "fork": Node("S", [Substitution("S", "x"), Substitution("S", "y")]),
+        "stuck": Node("S", Substitution("S", "z")),
+        "leaf": Node("S", "a"),
+    }
+    rows = ChoiceTable.from_weights(list(trees), [[7, 1, 2], [5, 3, 1], [0, 1, 0]]).rows()
+    grammar = Grammar(trees, {"start": "x", **dict(zip("xyz", rows, strict=True))})
+    mended, expected = mend(grammar), mend(with_dictionaries(grammar))
+    assert list(mended.choices) == list(expected.choices) == ["start", "x", "y"]
+    for name in "xy":
+        assert isinstance(mended.choices[name], TableRow)
+        assert dict(mended.choices[name]) == pytest.approx(dict(expected.choices[name]), rel=1e-13)
