@@ -27,6 +27,10 @@ from .lm.base import State as State
 from .lm.mixture import Mixture as Mixture
 from .lm.model import TagModel as TagModel
 from .lm.parsing import Parse as Parse
+from .tasks.evaluation import Evaluation as Evaluation
+from .tasks.evaluation import pairs as pairs
+from .tasks.evaluation import rescore as rescore
+from .tasks.evaluation import syntaxgym as syntaxgym
 from .tasks.fitting import fit as fit
 from .tasks.frames import perplexity as perplexity
 from .tasks.frames import surprisal as surprisal

@@ -69,3 +69,11 @@ def test_weights_can_be_given_or_fitted(tmp_path):
 def test_perplexity_is_written_as_csv_if_the_name_says_so(tmp_path):
     run("perplexity", "-g", COUNTING, "-o", tmp_path / "out.csv", stdin="a b c d")
     assert "tokens,5" in (tmp_path / "out.csv").read_text().splitlines()
+
+
+def test_json_says_which_model_gave_it(tmp_path):
+    found = run("next", "-g", "english-small", "--top", 1, "--json").json()
+    assert (found["model"], found["model_version"]) == ("english-small", 1)
+    arpa = write_arpa(tmp_path, "a b c d")
+    found = run("perplexity", "-g", COUNTING, "--ngram", arpa, "--json", stdin="a").json()
+    assert (found["model"], found["model_version"]) == ([str(COUNTING), str(arpa)], [None, None])

@@ -53,3 +53,13 @@ def test_classes_are_founded_by_words_seen_once():
     counts = {stem + "ing": 1 for stem in stems} | {stem + "ed": 2 for stem in stems}
     counts |= {str(n): 1 for n in range(10)} | {"Daisy": 1}
     assert learn_classes(counts, ()) == {"<unk:lower:-ing>", "<unk:number>"}
+
+
+def test_a_large_text_has_a_limited_number_of_classes_and_keeps_the_commonest():
+    endings = [a + b + c for a in "abcdefgh" for b in "abcdefgh" for c in "abcdefgh"]
+    stems = [a + b for a in "ijklmnopqrstuvwx" for b in "ijklmnopqrstuvwx"]
+    counts = {stem + end: 1 for n, end in enumerate(endings) for stem in stems[: 40 + n // 4]}
+    classes = learn_classes(counts, ())
+    assert 250 < len(classes) <= 300
+    assert "<unk:lower:-hhh>" in classes
+    assert "<unk:lower:-aaa>" not in classes

@@ -8,6 +8,7 @@ from ngram_support import ngram_model
 from nltk import edit_distance
 from support import CASES
 
+import adjoin
 from adjoin.formats.corpora.nbest import Hypothesis
 from adjoin.lm.ngram import NgramState
 from adjoin.tasks.rescoring import Weights, rescore, word_errors
@@ -47,6 +48,24 @@ def test_word_error_rates_are_reported(command, tmp_path):
     assert "left out 1 transcripts" in result.err
     (tmp_path / "said").write_text("u a\n")
     assert "said: no transcript of 'v'" in command("--reference", tmp_path / "said").err
+
+
+def test_lists_are_rescored_from_python(tmp_path):
+    model = adjoin.load(CASES / "counting.ptag")
+    lists = {"u": [("a a b b c c d d", -2), ("a b c d", -2.5)]}
+    [best, other] = adjoin.rescore(lists, model, lm_weight=2)["u"]
+    assert (best["text"], best["old_rank"], other["rank"]) == ("a b c d", 2, 2)
+    assert best["score"] == pytest.approx(-2.5 + 2 * math.log(0.6))
+    (tmp_path / "words").write_text("u-1 a a b b c c d d\nu-2 a b c d\n")
+    (tmp_path / "costs").write_text("u-1 2\nu-2 2.5\n")
+    read = adjoin.rescore(tmp_path / "words", model, acoustic_costs=tmp_path / "costs", lm_weight=2)
+    assert read == {"u": [best, other]}
+
+
+@pytest.mark.parametrize("lists", [["a b"], {"u": []}, {"u": ["a"]}, {"u": [("a", math.nan)]}])
+def test_malformed_lists_are_refused(lists):
+    with pytest.raises(adjoin.InputError, match="hypotheses"):
+        adjoin.rescore(lists, adjoin.load(CASES / "counting.ptag"))
 
 
 def test_missing_acoustic_scores_are_mentioned_once():

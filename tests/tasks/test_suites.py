@@ -7,6 +7,7 @@ from cli_support import run
 from ngram_support import write_arpa
 from support import CASES, DATA, needs_data
 
+import adjoin
 from adjoin.errors import InputError
 from adjoin.formats.corpora.syntaxgym import Region, parse_formula, read_suite
 from adjoin.tasks.suites import evaluate
@@ -123,6 +124,25 @@ def test_an_item_is_correct_if_every_prediction_holds(tmp_path):
     assert "item 4, bad: token 2, 'fell', is impossible" in result.err
     assert [row["correct"] for row in run(*command, "--by-item").rows()] == [*"1001"]
     assert [row["correct"] for row in run(*command, "--by-prediction").rows()] == [*"33"]
+
+
+def test_the_summary_counts_what_hu_and_others_count(tmp_path):
+    item = {"good": "the|horse", "bad": "the|barn"}
+    holds, fails = "(2;%good%) < (2;%bad%)", "(2;%good%) = (2;%bad%)"
+    for name in "fgd_hierarchy", "mine":
+        write_suite(tmp_path / f"{name}.json", [holds, fails], item)
+    for name in "fgd-embed3", "fgd-embed4", "nn-nv-rpl":
+        write_suite(tmp_path / f"{name}.json", [fails], item)
+    result = run("syntaxgym", tmp_path, "-g", ENGLISH)
+    assert [row["suite"] for row in result.rows() if row["correct"] == "1"] == ["fgd_hierarchy"]
+    assert "leaves out fgd-embed3, fgd-embed4, nn-nv-rpl" in result.err
+    assert "over 2 suites: 0.500" in result.err
+
+    model = adjoin.load(ENGLISH)
+    assert adjoin.syntaxgym(tmp_path, model).accuracy == 0.5
+    found = adjoin.syntaxgym(tmp_path / "fgd_hierarchy.json", model, by="prediction")
+    assert [row["accuracy"] for row in found.rows] == [1, 0]
+    assert adjoin.syntaxgym([tmp_path / "nn-nv-rpl.json"], model).accuracy == 0
 
 
 @pytest.mark.parametrize(("metric", "count"), [("sum", 1), ("mean", 2)])

@@ -103,7 +103,7 @@ def _load(paths: list[str | None], args: argparse.Namespace) -> list[LanguageMod
                 model.max_memory = max_memory
             if beam is not None:
                 model = model.with_beam(beam)
-        models.append(model)
+        models.append(model.class_only() if getattr(args, "class_only", False) else model)
     if beam is not None and any(isinstance(model, TagModel) for model in models):
         note(f"--beam {beam:g}: the results are approximate")
     return models

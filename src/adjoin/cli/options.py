@@ -6,11 +6,12 @@ import re
 import sys
 
 _BYTES = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+_SHIPPED = "or the name english (the default) or english-small"
 
 
 def add_grammar(
     parser: argparse.ArgumentParser,
-    about: str = "a grammar or a trained model (default: the English model)",
+    about: str = f"a grammar or a trained model, {_SHIPPED}",
     *,
     positional: bool = False,
 ) -> None:
@@ -27,12 +28,18 @@ def add_grammar(
 
 
 def add_engine(parser: argparse._ActionsContainer, *, beam: bool = True) -> None:
-    """`--max-memory` and `--beam`."""
+    """`--class-only`, `--max-memory` and `--beam`."""
+    parser.add_argument(
+        "--class-only",
+        action="store_true",
+        help="give an unknown word the probability of its whole class, and leave its spelling out",
+    )
     parser.add_argument(
         "--max-memory",
         type=_size,
         metavar="SIZE",
-        help="the most memory that one sentence's chart may take, such as 500M (default: 2G)",
+        help="the most memory that one sentence's chart may take, such as 500M, where K, M and G "
+        "are powers of 1024 (default: 2,000,000,000 bytes)",
     )
     if beam:
         parser.add_argument(
@@ -46,7 +53,7 @@ def add_engine(parser: argparse._ActionsContainer, *, beam: bool = True) -> None
 
 def add_scoring_model(parser: argparse.ArgumentParser) -> None:
     """Everything that chooses the model with which text is scored."""
-    add_grammar(parser, "a grammar, a trained model or an ARPA model (default: the English model)")
+    add_grammar(parser, f"a grammar, a trained model or an ARPA model, {_SHIPPED}")
     add_engine(parser)
     group = parser.add_argument_group("interpolation")
     group.add_argument(

@@ -11,7 +11,7 @@ class About(TypedDict, total=False):
     version: int
     """A shipped model's version, which goes up whenever its values change."""
     treebank: str
-    """The format of the trees that it learned from: `brackets` or `conllu`."""
+    """The format of the trees that it learned from: `penn` or `conllu`."""
     speech: bool
     """Whether it learned without capitals and punctuation."""
     multiwords: dict[str, list[str]]

@@ -55,6 +55,17 @@ class LanguageModel(ABC):
         """The token that is scored in place of the word: itself, or its class if it is unknown."""
         return word
 
+    def spelling_logprob(self, word: str) -> float:
+        """log Pr(the word's letters | its class), which `advance` adds to that of the class.
+
+        It is 0 for a known word, for the name of a class, and if the model cannot spell.
+        """
+        return 0.0
+
+    def class_only(self) -> Self:
+        """The model without its spelling: an unknown word gets all of its class's probability."""
+        return self
+
     def prefix_logprob(self, words: Iterable[str]) -> float:
         """The log of the total probability of all sentences that begin with `words`."""
         return self._read(words).logprob

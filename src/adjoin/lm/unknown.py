@@ -15,6 +15,8 @@ UNKNOWN = "<unk>"
 _LONGEST_SUFFIX = 3
 _CLASS_SIZE = 40
 """How many rare words of the training text it takes to found a class."""
+_MOST_CLASSES = 300
+"""Each class is a word of the grammar, with parameters to learn, so their number is limited."""
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,28 @@ def _shape(word: str, vocabulary: Container[str]) -> str:
 
 
 def learn_classes(counts: Mapping[str, int], vocabulary: Container[str]) -> frozenset[str]:
-    """The classes that enough of the rarest words fall into, each word into its narrowest."""
-    waiting = [signatures(word, vocabulary) for word, count in counts.items() if count == 1]
+    """The classes that enough of the words seen once fall into, each word into its narrowest.
+
+    In a large text it takes more words to found a class, so that there are at most 300.
+    """
+    rare = Counter(
+        tuple(signatures(word, vocabulary)) for word, count in counts.items() if count == 1
+    )
+    class_size = float(_CLASS_SIZE)
+    while len(classes := _classes_of_size(rare, class_size)) > _MOST_CLASSES:
+        class_size *= 1.05
+    return classes
+
+
+def _classes_of_size(rare: Mapping[tuple[str, ...], int], class_size: float) -> frozenset[str]:
+    """Found classes from the longest endings down. `rare` counts words by their `signatures`."""
     classes: set[str] = set()
-    for size in range(_LONGEST_SUFFIX + 1, 0, -1):
-        members = Counter(names[-size] for names in waiting if len(names) >= size)
+    for depth in range(_LONGEST_SUFFIX + 1, 0, -1):
+        members: Counter[str] = Counter()
+        for names, count in rare.items():
+            if len(names) >= depth and classes.isdisjoint(names):
+                members[names[-depth]] += count
         # A shape says more about a word than an ending does, so it needs less evidence.
-        needed = _CLASS_SIZE if size > 1 else _CLASS_SIZE // 8
+        needed = class_size if depth > 1 else _CLASS_SIZE // 8
         classes.update(name for name, count in members.items() if count >= needed)
-        waiting = [names for names in waiting if classes.isdisjoint(names)]
     return frozenset(classes)

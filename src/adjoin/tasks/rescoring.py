@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import tee
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from adjoin.errors import InputError, warn
 from adjoin.formats.corpora.nbest import Hypothesis
@@ -12,6 +12,9 @@ from adjoin.lm.base import LanguageModel
 from adjoin.parallel.mapping import ordered_map
 from adjoin.tasks.scoring import shared_prefix_logprobs
 from adjoin.text.sentences import Sentence, SentenceReader
+
+COLUMNS = ["utterance", "rank", "old_rank", "score", "acoustic", "logprob", "text"]
+"""The columns of a table of results."""
 
 
 class Rescored(NamedTuple):
@@ -48,7 +51,7 @@ def rescore(
     model: LanguageModel,
     lists: Iterable[Sequence[Hypothesis]],
     weights: Weights,
-    path: str = "the lists",
+    path: str | None = None,
     *,
     tokenized: bool = False,
     jobs: int | None = None,
@@ -57,15 +60,26 @@ def rescore(
     """Each utterance's hypotheses, from best to worst. `path` is where they are from."""
     reader = SentenceReader(model, tokenized=tokenized)
     ahead, behind = tee(lists)
-    sentences = ([reader.sentence(h.text.split(), path, h.line) for h in nbest] for nbest in ahead)
+    sentences = (
+        [reader.sentence(h.text.split(), path or h.utterance, h.line) for h in nbest]
+        for nbest in ahead
+    )
     scored = ordered_map(_logprobs, model, sentences, jobs=jobs, scheduler=scheduler)
     expects_scores = bool(weights.acoustic)
     for logprobs, hypotheses in zip(scored, behind, strict=True):
         if expects_scores and hypotheses[0].acoustic is None:
-            place = f"{path}:{hypotheses[0].line}"
+            place = f"{path or 'the lists'}:{hypotheses[0].line}"
             warn(f"{place}: no acoustic scores, so the language model alone decides")
             expects_scores = False
         yield weights.rank(hypotheses, logprobs)
+
+
+def tabulate(ranked: Sequence[Rescored]) -> list[tuple[Any, ...]]:
+    """An utterance's hypotheses, as rows under `COLUMNS`."""
+    return [
+        (heard.utterance, rank, heard.rank, score, heard.acoustic, logprob, heard.text)
+        for rank, (heard, logprob, score) in enumerate(ranked, 1)
+    ]
 
 
 def _logprobs(model: LanguageModel, sentences: list[Sentence]) -> list[float]:

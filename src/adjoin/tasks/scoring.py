@@ -16,7 +16,10 @@ from adjoin.lm.base import LanguageModel, State
 from adjoin.parallel.mapping import ordered_map
 from adjoin.text.sentences import Sentence
 
-_PARTS = ("syntactic", "lexical")
+TIE = 1e-9
+"""Bits within which two surprisals are tied: sums that are equal on paper differ by rounding."""
+
+_SPLIT_MEASURES = ("syntactic", "lexical")
 
 
 class Score(NamedTuple):
@@ -52,7 +55,7 @@ def choose_measures(model: LanguageModel, names: str | Iterable[str]) -> tuple[s
     if strange := wanted - {"", "all", *Score._fields}:
         choices = ", ".join(Score._fields)
         raise InputError(f"there is no measure {min(strange)!r}: choose from {choices} and all")
-    lacking = () if hasattr(model.start(), "category_logprob") else _PARTS
+    lacking = () if hasattr(model.start(), "category_logprob") else _SPLIT_MEASURES
     if wanted.intersection(lacking):
         raise InputError("only a grammar on its own has syntactic and lexical surprisal")
     if "all" in wanted:
@@ -86,7 +89,7 @@ def score_sentence(
     if not sentence.spaced:  # an empty cell of a table
         return []
     words = [*sentence.words, END]
-    wants_parts = any(name in measures for name in _PARTS)
+    wants_split = any(name in measures for name in _SPLIT_MEASURES)
     scores = [Score(unknown=word != END and not model.knows(word)) for word in words]
     state = model.start()
     for n, word in enumerate(words):
@@ -99,7 +102,7 @@ def score_sentence(
         score = scores[n]._replace(surprisal=surprisal, prefix_logprob=state.logprob)
         if surprisal == math.inf and (n == 0 or before.logprob > -math.inf):
             warn_impossible(model, sentence, n)
-        if wants_parts and surprisal < math.inf:
+        if wants_split and surprisal < math.inf:
             category = before.category_logprob(word)  # type: ignore[attr-defined]
             syntactic = min(bits(category), surprisal)
             score = score._replace(syntactic=syntactic, lexical=surprisal - syntactic)
@@ -186,12 +189,14 @@ class Perplexity:
     """The perplexity of the other sentences."""
     skipped: int
     """How many sentences passed a limit. They are left out of every other figure."""
+    known_perplexity: float = math.nan
+    """The perplexity of the tokens that are in the vocabulary, `</s>` among them."""
 
 
 def perplexity_of(scored: Iterable[Sequence[Score]]) -> Perplexity:
     """Sum up the scores of each sentence of a text."""
     tokens = possible_tokens = sentences = unknown = impossible = skipped = 0
-    total = 0.0
+    total = known_total = 0.0
     for scores in scored:
         surprisal = sum(score.surprisal for score in scores)
         if math.isnan(surprisal):
@@ -200,6 +205,7 @@ def perplexity_of(scored: Iterable[Sequence[Score]]) -> Perplexity:
         sentences += 1
         tokens += len(scores)
         unknown += sum(score.unknown for score in scores)
+        known_total += sum(score.surprisal for score in scores if not score.unknown)
         if surprisal == math.inf:
             impossible += 1
         else:
@@ -210,7 +216,15 @@ def perplexity_of(scored: Iterable[Sequence[Score]]) -> Perplexity:
     possible_mean = total / possible_tokens if possible_tokens else math.nan
     mean = math.inf if impossible else possible_mean
     return Perplexity(
-        _power(mean), tokens, sentences, unknown, mean, impossible, _power(possible_mean), skipped
+        perplexity=_power(mean),
+        tokens=tokens,
+        sentences=sentences,
+        unknown=unknown,
+        bits_per_token=mean,
+        impossible=impossible,
+        possible_perplexity=_power(possible_mean),
+        skipped=skipped,
+        known_perplexity=_power(known_total / (tokens - unknown)),
     )
 
 

@@ -4,16 +4,20 @@ import math
 import operator
 import statistics
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from adjoin.formats.corpora.syntaxgym import NEGATION, Formula, Item, Region, Suite
 from adjoin.lm.base import LanguageModel
 from adjoin.parallel.mapping import ordered_map
-from adjoin.tasks.scoring import shared_prefix_logprobs, surprisal_between, warn_impossible
+from adjoin.tasks.scoring import TIE, shared_prefix_logprobs, surprisal_between, warn_impossible
 from adjoin.text.sentences import Sentence, SentenceReader
 
-TIE = 1e-9
-"""Bits within which two sides are tied: sums that are equal on paper differ by rounding."""
+NOT_IN_SUMMARY = frozenset({"fgd-embed3", "fgd-embed4", "nn-nv-rpl"})
+"""The three published suites that are not among the 31 of Hu and others (2020)."""
+
+_FIRST_PREDICTION_ONLY = frozenset({"fgd_hierarchy"})
+"""Its second prediction asks for equal surprisals, and Hu and others do not count it."""
 
 COLUMNS = {
     "suite": ["suite", "items", "correct", "accuracy"],
@@ -48,9 +52,18 @@ class Outcome(NamedTuple):
     holds: list[bool]
     surprisals: dict[Region, float]
 
+
+class SuiteResult(NamedTuple):
+    """A suite, and the outcome of each of its items."""
+
+    suite: Suite
+    outcomes: list[Outcome]
+
     @property
-    def correct(self) -> bool:
-        return all(self.holds)
+    def correct(self) -> list[bool]:
+        """For each item, whether every prediction that counts holds."""
+        counted = 1 if self.suite.name in _FIRST_PREDICTION_ONLY else None
+        return [all(outcome.holds[:counted]) for outcome in self.outcomes]
 
 
 class _Trial(NamedTuple):
@@ -75,28 +88,44 @@ def run_suites(
     return ordered_map(_run, model, trials, jobs=jobs, scheduler=scheduler)
 
 
-def accuracy(outcomes: Sequence[Outcome]) -> float:
-    """The share of items of which every prediction holds."""
-    return statistics.fmean(outcome.correct for outcome in outcomes)
+def by_suite(suites: Iterable[Suite], outcomes: Iterable[Outcome]) -> list[SuiteResult]:
+    """Give each suite its share of the outcomes of `run_suites`."""
+    rest = iter(list(outcomes))
+    return [SuiteResult(suite, list(islice(rest, len(suite.items)))) for suite in suites]
 
 
-def tabulate(suite: Suite, outcomes: Sequence[Outcome], by: str) -> list[tuple[Any, ...]]:
-    """A suite's results, as rows under `COLUMNS[by]`."""
+def summarised(results: Sequence[SuiteResult]) -> Sequence[SuiteResult]:
+    """The suites that count towards the mean: all that Hu and others count, if there are any."""
+    return [result for result in results if result.suite.name not in NOT_IN_SUMMARY] or results
+
+
+def mean_accuracy(results: Sequence[SuiteResult]) -> float:
+    """The mean over suites of the share of their items that are correct."""
+    return statistics.fmean(statistics.fmean(result.correct) for result in results)
+
+
+def tabulate(results: Iterable[SuiteResult], by: str) -> list[tuple[Any, ...]]:
+    """The results, as rows under `COLUMNS[by]`."""
+    return [row for result in results for row in _rows(result, by)]
+
+
+def _rows(result: SuiteResult, by: str) -> list[tuple[Any, ...]]:
+    suite, outcomes = result
 
     def tally(passes: Sequence[bool]) -> tuple[int, int, float]:
         return len(passes), sum(passes), sum(passes) / len(passes)
 
     if by == "suite":
-        return [(suite.name, *tally([outcome.correct for outcome in outcomes]))]
+        return [(suite.name, *tally(result.correct))]
     if by == "prediction":
         columns = zip(*(outcome.holds for outcome in outcomes), strict=True)
         return [(suite.name, n, *tally(passes)) for n, passes in enumerate(columns, 1)]
-    pairs = zip(suite.items, outcomes, strict=True)
     if by == "item":
-        return [(suite.name, item.number, outcome.correct) for item, outcome in pairs]
+        verdicts = zip(suite.items, result.correct, strict=True)
+        return [(suite.name, item.number, correct) for item, correct in verdicts]
     return [
         (suite.name, item.number, name, n, text.strip(), found.get(Region(n, name), 0.0))
-        for item, (_, found) in pairs
+        for item, (_, found) in zip(suite.items, outcomes, strict=True)
         for name, regions in item.conditions.items()
         for n, text in regions.items()
     ]

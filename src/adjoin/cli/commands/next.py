@@ -9,7 +9,7 @@ import math
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model
-from adjoin.cli.tables import open_table
+from adjoin.cli.results import open_results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +37,6 @@ def run(args: argparse.Namespace) -> int:
     ranked = next_words(model, prefix)[: None if args.all else args.top]
     rows = [(word, math.exp(logprob), bits(logprob)) for word, logprob in ranked]
     bar = ("probability", rows[0][1]) if rows else None
-    with open_table(args, ["word", "probability", "surprisal"], bar=bar) as table:
+    with open_results(args, model, ["word", "probability", "surprisal"], bar=bar) as table:
         table.write(rows)
     return 0

@@ -1,7 +1,8 @@
 """Measure how well a model predicts a text.
 
 Perplexity is 2 to the power of the mean surprisal of a token. The end of each sentence counts as
-a token, and so does each unknown word.
+a token, and so does each unknown word, which also pays for its spelling if the model has learned
+to spell.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from adjoin.cli import options
 from adjoin.cli.inputs import load_model, read_sentences, workers
 from adjoin.cli.output import Style, as_json, destination, style_of
 from adjoin.cli.progress import Progress
+from adjoin.cli.results import provenance_of
 
 if TYPE_CHECKING:
     from adjoin.tasks.scoring import Perplexity
@@ -34,13 +36,15 @@ def run(args: argparse.Namespace) -> int:
         scored = score_sentences(model, read_sentences(args, model), **workers(args))
         result = perplexity_of(bar.track(scored))
     with destination(args.output) as stream:
-        print(_report(result, style_of(args, stream)), file=stream)
+        style = style_of(args, stream)
+        if style == "json":
+            print(as_json(dataclasses.asdict(result) | provenance_of(args, model)), file=stream)
+        else:
+            print(_report(result, style), file=stream)
     return 0
 
 
 def _report(result: Perplexity, style: Style) -> str:
-    if style == "json":
-        return as_json(dataclasses.asdict(result))
     lines = {
         "perplexity": f"{result.perplexity:.2f}",
         "bits per token": f"{result.bits_per_token:.4f}",
@@ -48,6 +52,8 @@ def _report(result: Perplexity, style: Style) -> str:
         "tokens": result.tokens,
         "unknown tokens": result.unknown,
     }
+    if result.unknown and not result.impossible:
+        lines["perplexity of known tokens"] = f"{result.known_perplexity:.2f}"
     if result.impossible:
         lines["impossible sentences"] = result.impossible
     if 0 < result.impossible < result.sentences:

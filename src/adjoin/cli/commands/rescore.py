@@ -14,13 +14,12 @@ from adjoin.cli import options
 from adjoin.cli.inputs import load_model, workers
 from adjoin.cli.output import destination, note, write_line
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import Row, open_table
+from adjoin.cli.results import open_results
 from adjoin.errors import InputError
 
 if TYPE_CHECKING:
+    from adjoin.lm.base import LanguageModel
     from adjoin.tasks.rescoring import Rescored
-
-_COLUMNS = ["utterance", "rank", "old_rank", "score", "acoustic", "logprob", "text"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,8 +75,11 @@ def run(args: argparse.Namespace) -> int:
     weights = Weights(args.acoustic_weight, args.lm_weight, args.word_penalty)
     model, path = load_model(args), name_of(args.file)
     rankings = rescore(model, lists, weights, path, tokenized=args.tokenized, **workers(args))
-    write = _write_transcripts if args.transcripts else _write_table
-    write(args, errors.track(rankings) if errors else rankings)
+    rankings = errors.track(rankings) if errors else rankings
+    if args.transcripts:
+        _write_transcripts(args, rankings)
+    else:
+        _write_table(args, model, rankings)
     if errors and errors.words:
         before, after, oracle = (
             n / errors.words for n in (errors.before, errors.after, errors.oracle)
@@ -95,16 +97,14 @@ def _write_transcripts(args: argparse.Namespace, rankings: Iterable[list[Rescore
             write_line(f"{best.hypothesis.utterance} {best.hypothesis.text}".rstrip(), stream)
 
 
-def _write_table(args: argparse.Namespace, rankings: Iterable[list[Rescored]]) -> None:
+def _write_table(
+    args: argparse.Namespace, model: LanguageModel, rankings: Iterable[list[Rescored]]
+) -> None:
+    from adjoin.tasks.rescoring import COLUMNS, tabulate
+
     with (
-        open_table(args, _COLUMNS, paged=not args.all) as table,
+        open_results(args, model, COLUMNS, paged=not args.all) as table,
         Progress("Rescoring", beside=table.stream) as bar,
     ):
         for ranked in bar.track(rankings):
-            shown = enumerate(ranked if args.all else ranked[:1], 1)
-            table.write([_row(rank, rescored) for rank, rescored in shown])
-
-
-def _row(rank: int, rescored: Rescored) -> Row:
-    heard, logprob, score = rescored
-    return heard.utterance, rank, heard.rank, score, heard.acoustic, logprob, heard.text
+            table.write(tabulate(ranked if args.all else ranked[:1]))

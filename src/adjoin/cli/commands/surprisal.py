@@ -14,7 +14,7 @@ from adjoin.cli import options
 from adjoin.cli.inputs import load_model, read_sentences, workers
 from adjoin.cli.output import suffix_of
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import open_table
+from adjoin.cli.results import open_results
 
 if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel
@@ -78,7 +78,9 @@ def run(args: argparse.Namespace) -> int:
     columns = layout.columns(header)
     plotted: list[plots.Bars] = []
     with (
-        open_table(args, columns, bar=bar, hidden=hidden, paged=unit == "sentence") as table,
+        open_results(
+            args, model, columns, bar=bar, hidden=hidden, paged=unit == "sentence"
+        ) as table,
         Progress.over_lines("Scoring", args.file, beside=table.stream) as progress,
     ):
         for sentence, scores, rows in tabulate(model, passages, layout, **workers(args)):

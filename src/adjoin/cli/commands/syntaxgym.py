@@ -1,18 +1,17 @@
 """Run SyntaxGym test suites, and report accuracy by suite.
 
-An item is correct if all of its suite's predictions hold. A tie fails < and >.
+An item is correct if all of its suite's predictions hold. A tie fails < and >. As in Hu and others
+(2020), only the first prediction of fgd_hierarchy counts, and the mean leaves out fgd-embed3,
+fgd-embed4 and nn-nv-rpl.
 """
 
 import argparse
-from itertools import islice
-from pathlib import Path
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_model, workers
 from adjoin.cli.output import note
 from adjoin.cli.progress import Progress
-from adjoin.cli.tables import open_table
-from adjoin.errors import InputError
+from adjoin.cli.results import open_results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,28 +38,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from adjoin.formats.corpora.syntaxgym import read_suite
-    from adjoin.tasks.suites import COLUMNS, accuracy, run_suites, tabulate
+    from adjoin.tasks import suites
+    from adjoin.tasks.evaluation import open_suites
 
-    suites = [read_suite(path, args.encoding) for name in args.suites for path in _files(name)]
+    listed = open_suites(args.suites, args.encoding)
     model = load_model(args)
-    with Progress("Testing", sum(len(suite.items) for suite in suites)) as progress:
-        found = run_suites(model, suites, tokenized=args.tokenized, **workers(args))
-        outcomes = iter(list(progress.track(found)))
-    results = [(suite, list(islice(outcomes, len(suite.items)))) for suite in suites]
-    bar = ("accuracy", 1.0) if "accuracy" in COLUMNS[args.by] else None
-    with open_table(args, COLUMNS[args.by], bar=bar) as table:
-        table.write([row for suite, own in results for row in tabulate(suite, own, args.by)])
-    if len(suites) > 1:
-        mean = sum(accuracy(own) for _, own in results) / len(suites)
-        note(f"mean accuracy over {len(suites)} suites: {mean:.3f}")
+    with Progress("Testing", sum(len(suite.items) for suite in listed)) as progress:
+        found = suites.run_suites(model, listed, tokenized=args.tokenized, **workers(args))
+        results = suites.by_suite(listed, progress.track(found))
+    columns = suites.COLUMNS[args.by]
+    bar = ("accuracy", 1.0) if "accuracy" in columns else None
+    with open_results(args, model, columns, bar=bar) as table:
+        table.write(suites.tabulate(results, args.by))
+    if len(results) > 1:
+        counted = suites.summarised(results)
+        left_out = {suite.name for suite in listed} - {result.suite.name for result in counted}
+        if left_out:
+            note(f"as in Hu and others (2020), the mean leaves out {', '.join(sorted(left_out))}")
+        how_many = f"{len(counted)} suite{'s' * (len(counted) > 1)}"
+        note(f"mean accuracy over {how_many}: {suites.mean_accuracy(counted):.3f}")
     return 0
-
-
-def _files(name: str) -> list[str]:
-    if not Path(name).is_dir():
-        return [name]
-    found = sorted(str(path) for path in Path(name).glob("[!.]*.json"))
-    if not found:
-        raise InputError("this folder holds no .json file", name)
-    return found

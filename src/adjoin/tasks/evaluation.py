@@ -1,0 +1,206 @@
+"""Minimal pairs, SyntaxGym and rescoring from Python, each in one call."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from adjoin.errors import InputError
+from adjoin.files import FilePath
+from adjoin.formats.corpora.nbest import Hypothesis, read_nbest
+from adjoin.formats.corpora.pairs import SUFFIXES, Pair, PairColumns, checked_pair, read_pairs
+from adjoin.formats.corpora.syntaxgym import Suite, read_suite
+from adjoin.formats.reading.decoding import name_of
+from adjoin.formats.registry import load
+from adjoin.lm.base import LanguageModel, as_model
+from adjoin.tasks import minimal_pairs, rescoring, suites
+
+Paths = FilePath | Iterable[FilePath]
+
+
+class Evaluation(NamedTuple):
+    """How a model did on minimal pairs or on test suites."""
+
+    accuracy: float
+    """The mean accuracy of the paradigms or of the suites, from 0 to 1."""
+    rows: list[dict[str, Any]]
+    """The rows that the command writes. `pandas.DataFrame(rows)` makes a table of them."""
+
+
+def pairs(
+    source: Paths | Iterable[tuple[str, str]],
+    model: LanguageModel | None = None,
+    *,
+    by: Literal["paradigm", "pair"] = "paradigm",
+    good_column: str | None = None,
+    bad_column: str | None = None,
+    paradigm_column: str | None = None,
+    tokenized: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Evaluation:
+    """Test a model on minimal pairs, as `adjoin pairs` does. The arguments are its options.
+
+    `source` is a file, a folder or a list of them. It can also be a list of pairs of strings, each
+    with the acceptable sentence first. Without a model, the English one is used.
+    """
+    _check_unit(by, minimal_pairs.COLUMNS)
+    if hasattr(source, "columns"):  # which would be read as the list of its column names
+        raise InputError("give the two columns of the data frame: zip(frame.good, frame.bad)")
+    given: list[Any] = [source] if _is_path(source) else list(source)  # type: ignore[arg-type]
+    if all(map(_is_path, given)):
+        listed = open_pairs(given, PairColumns(good_column, bad_column, paradigm_column))
+    else:
+        listed = [_pair(sentences, number) for number, sentences in enumerate(given, 1)]
+    verdicts = minimal_pairs.judge_pairs(
+        _or_english(model), listed, tokenized=tokenized, jobs=jobs, scheduler=scheduler
+    )
+    judged = minimal_pairs.by_paradigm(listed, verdicts)
+    rows = _named(minimal_pairs.COLUMNS[by], minimal_pairs.tabulate(judged, by))
+    return Evaluation(minimal_pairs.mean_accuracy(judged), rows)
+
+
+def syntaxgym(
+    source: Paths,
+    model: LanguageModel | None = None,
+    *,
+    by: Literal["suite", "prediction", "item", "region"] = "suite",
+    tokenized: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Evaluation:
+    """Run SyntaxGym's test suites, as `adjoin syntaxgym` does. The arguments are its options.
+
+    `source` is a JSON file, a folder of them, or a list of either. Without a model, the English
+    one is used.
+    """
+    _check_unit(by, suites.COLUMNS)
+    listed = open_suites([source] if isinstance(source, str | os.PathLike) else source)
+    outcomes = suites.run_suites(
+        _or_english(model), listed, tokenized=tokenized, jobs=jobs, scheduler=scheduler
+    )
+    results = suites.by_suite(listed, outcomes)
+    rows = _named(suites.COLUMNS[by], suites.tabulate(results, by))
+    return Evaluation(suites.mean_accuracy(suites.summarised(results)), rows)
+
+
+def rescore(
+    source: FilePath | Mapping[str, Iterable[tuple[str, float]]],
+    model: LanguageModel | None = None,
+    *,
+    acoustic_costs: FilePath | None = None,
+    acoustic_weight: float = 1.0,
+    lm_weight: float = 1.0,
+    word_penalty: float = 0.0,
+    tokenized: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> dict[str, list[dict[str, Any]]]:
+    """Rerank a recogniser's hypotheses, as `adjoin rescore --all` does, with its options.
+
+    `source` is a file of n-best lists, or a mapping from each utterance's name to its hypotheses,
+    each a text and its acoustic log-likelihood. The result maps each name to its rows, best first.
+    Without a model, the English one is used.
+    """
+    lists: Iterable[Sequence[Hypothesis]]
+    if isinstance(source, str | os.PathLike):
+        lists, path = read_nbest(source, acoustic_costs), name_of(source)
+    elif not isinstance(source, Mapping):
+        raise InputError("expected a path, or a mapping from utterances to their hypotheses")
+    elif acoustic_costs is not None:
+        raise InputError("only Kaldi's text files take a file of acoustic costs")
+    else:
+        lists, path = [_hypotheses(*entry) for entry in source.items()], None
+    weights = rescoring.Weights(acoustic_weight, lm_weight, word_penalty)
+    rankings = rescoring.rescore(
+        _or_english(model),
+        lists,
+        weights,
+        path,
+        tokenized=tokenized,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    return {
+        ranked[0].hypothesis.utterance: _named(rescoring.COLUMNS, rescoring.tabulate(ranked))
+        for ranked in rankings
+    }
+
+
+def open_pairs(
+    paths: Iterable[FilePath],
+    columns: PairColumns,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+) -> list[Pair]:
+    """The pairs in these files and folders."""
+    files = _files(paths, SUFFIXES)
+    return [pair for path in files for pair in read_pairs(path, columns, encoding, delimiter)]
+
+
+def open_suites(paths: Iterable[FilePath], encoding: str | None = None) -> list[Suite]:
+    """The test suites in these files and folders."""
+    return [read_suite(path, encoding) for path in _files(paths, (".json", ".json.gz"))]
+
+
+def _files(paths: Iterable[FilePath], suffixes: tuple[str, ...]) -> list[FilePath]:
+    """The paths, with each folder replaced by its files that have one of these endings."""
+    files: list[FilePath] = []
+    for path in paths:
+        if not os.path.isdir(path):
+            files.append(path)
+            continue
+        inside = sorted(p for p in Path(path).glob("[!.]*") if p.name.lower().endswith(suffixes))
+        if not inside:
+            plain = " or ".join(suffix for suffix in suffixes if not suffix.endswith(".gz"))
+            raise InputError(f"this folder holds no {plain} file", path)
+        files += inside
+    if not files:
+        raise InputError("there is nothing to test: the list is empty")
+    return files
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _or_english(model: LanguageModel | None) -> LanguageModel:
+    return load() if model is None else as_model(model)
+
+
+def _check_unit(by: str, units: Mapping[str, object]) -> None:
+    if by not in units:
+        raise InputError(f"by must be one of {', '.join(map(repr, units))}, not {by!r}")
+
+
+def _named(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _pair(given: object, number: int) -> Pair:
+    match given:
+        case [str(good), str(bad)]:
+            return checked_pair(Pair("pairs", good, bad, None, number))
+    raise InputError(f"expected two sentences, each a string, not {given!r:.60}", None, number)
+
+
+def _hypotheses(utterance: str, given: Iterable[tuple[str, float]]) -> list[Hypothesis]:
+    hypotheses = []
+    for rank, hypothesis in enumerate(given, 1):
+        if not _is_hypothesis(hypothesis):
+            cause = f"expected a text and a finite acoustic score, not {hypothesis!r:.60}"
+            raise InputError(f"in the hypotheses of {utterance!r}: {cause}")
+        text, acoustic = hypothesis
+        hypotheses.append(Hypothesis(utterance, rank, text, float(acoustic), rank))
+    if not hypotheses:
+        raise InputError(f"{utterance!r} has no hypotheses")
+    return hypotheses
+
+
+def _is_hypothesis(given: object) -> bool:
+    match given:
+        case [str(), acoustic]:
+            return isinstance(acoustic, Real) and math.isfinite(acoustic)
+    return False
