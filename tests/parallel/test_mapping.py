@@ -66,7 +66,7 @@ def test_what_was_read_before_a_fault_in_the_input_is_still_answered():
 @pytest.mark.parametrize(("patience", "alone"), [(60.0, True), (0.0, False)])
 def test_workers_start_unasked_only_once_the_work_has_proved_long(monkeypatch, patience, alone):
     monkeypatch.setattr(parallel, "SOLO_SECONDS", patience)
-    monkeypatch.setattr(parallel, "_usable_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "usable_cores", lambda jobs: 2)
     pids = set(ordered_map(lambda *_: os.getpid(), None, range(50)))
     assert (pids == {os.getpid()}) == alone
 
