@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -8,10 +9,12 @@ from support import CASES, ROOT
 
 import adjoin
 
+SOURCE = ROOT / "src"
 LAYERS = [
     "grammar",
     "analysis",
     "engine",
+    "tagger",
     "lm",
     "training",
     "formats",
@@ -23,21 +26,44 @@ LAYERS = [
 ]
 
 
-def imported_layers(node):
-    if isinstance(node, ast.FunctionDef) and node.name.startswith("_repr_"):
-        return
-    if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("adjoin."):
-        yield node.module.split(".")[1]
-    for child in ast.iter_child_nodes(node):
-        yield from imported_layers(child)
+def import_graph():
+    """For each module, the modules of adjoin that it imports: anywhere, even only for types."""
+    paths = {
+        ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in SOURCE.rglob("*.py")
+    }
+    graph = {}
+    for module, path in paths.items():
+        imported = graph[module] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{module} has a relative import"
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                imported |= {name if name in paths else node.module for name in names}
+        imported.intersection_update(paths)
+    return graph
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_one_way(layer):
-    later = set(LAYERS[LAYERS.index(layer) + 1 :])
-    sources = (ROOT / "src" / "adjoin" / layer).rglob("*.py")
-    trees = {path.name: ast.parse(path.read_text(encoding="utf-8")) for path in sources}
-    assert [name for name, tree in trees.items() if later & set(imported_layers(tree))] == []
+GRAPH = import_graph()
+
+
+def layer_of(module):
+    """Top-level modules serve every layer, but for the two that stand above them all."""
+    if module in ("adjoin", "adjoin.__main__"):
+        return len(LAYERS)
+    package = module.split(".")[1]
+    return LAYERS.index(package) if (SOURCE / "adjoin" / package).is_dir() else -1
+
+
+def test_no_module_imports_from_a_later_layer():
+    pairs = [(module, other) for module, imported in GRAPH.items() for other in imported]
+    assert [pair for pair in pairs if layer_of(pair[0]) < layer_of(pair[1])] == []
+
+
+def test_no_imports_run_in_a_circle():
+    assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(GRAPH)
 
 
 @pytest.mark.parametrize("name", adjoin.__all__)

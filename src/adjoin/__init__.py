@@ -1,9 +1,24 @@
 """Probabilistic Tree Adjoining Grammars as exact, incremental language models.
 
-The public names are those in `__init__.pyi`. Each is imported when it is first used, so that the
-command line can answer `--help` without loading Numba.
+Each public name is imported when it is first used, so that the command line can answer `--help`
+without loading Numba.
 """
+
+import sys
 
 import lazy_loader
 
+from adjoin import notebook_hook, old_pickles
+
+# The public names are those in `__init__.pyi`.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _render(thing: object) -> str | None:
+    from adjoin.display.notebook import view
+
+    return view(thing)
+
+
+notebook_hook.renderer = _render
+sys.meta_path.append(old_pickles.MovedModules())

@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 from adjoin.analysis.consistency import check
+from adjoin.formats.registry import load
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import Grammar
 from adjoin.grammar.trees import Anchor, Foot, Node, Word
@@ -47,3 +48,8 @@ def test_a_tree_too_deep_to_draw_is_shown_in_brackets():
     for _ in range(3000):
         tree = Node("S", tree)
     assert shown(tree).startswith("(S (S") and "No picture" in shown(tree)
+
+
+def test_a_shipped_model_shows_its_name_and_version_and_a_bare_one_its_grammar():
+    assert shown(load("english-small")).startswith("english-small, version 1")
+    assert shown(TagModel(GRAMMAR)) == shown(GRAMMAR)

@@ -17,6 +17,7 @@ from adjoin.analysis.matrices import LabelledMatrix, NodeMatrices
 from adjoin.analysis.process import Process, Site, sites_of
 from adjoin.errors import InputError
 from adjoin.grammar.grammar import Grammar
+from adjoin.notebook_hook import as_html
 
 
 class Runaway(NamedTuple):
@@ -166,10 +167,7 @@ class ConsistencyReport:
     def __str__(self) -> str:
         return str(explain(self))
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import report_html
-
-        return report_html(self)
+    _repr_html_ = as_html
 
 
 def _checked(level: int) -> int:

@@ -11,6 +11,7 @@ from adjoin.analysis.process import Process, products, sites_of
 from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError
 from adjoin.grammar.grammar import Grammar
+from adjoin.notebook_hook import as_html
 
 MAX_NODES = 2_000
 """The most nodes, and the most trees, for which matrices and polynomials are written out."""
@@ -51,10 +52,7 @@ class LabelledMatrix:
             "  ".join([name.ljust(first), *map(str.rjust, row, widths)]) for name, *row in cells
         )
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import matrix_html
-
-        return matrix_html(self)
+    _repr_html_ = as_html
 
 
 class NodeMatrices:

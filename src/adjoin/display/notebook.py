@@ -1,16 +1,17 @@
-"""How grammars, trees, parses and reports show themselves in Jupyter.
+"""How models, grammars, trees, parses and reports show themselves in Jupyter.
 
 A tree that cannot be drawn, for its size or for want of a library, is shown as text and says why.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from functools import singledispatch
 from html import escape
-from typing import TYPE_CHECKING
 
+from adjoin.analysis.consistency import ConsistencyReport
+from adjoin.analysis.explanation import explain
+from adjoin.analysis.matrices import LabelledMatrix
 from adjoin.display.drawing import as_svg
 from adjoin.display.sketches import (
     Panel,
@@ -24,12 +25,9 @@ from adjoin.extras import MissingLibraryError
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import Grammar, Option
 from adjoin.grammar.trees import Node
+from adjoin.lm.model import TagModel
+from adjoin.lm.parsing import Parse
 from adjoin.printable import printable
-
-if TYPE_CHECKING:
-    from adjoin.analysis.consistency import ConsistencyReport
-    from adjoin.analysis.matrices import LabelledMatrix
-    from adjoin.lm.parsing import Parse
 
 _MOST_TREES = 24
 _MOST_CHOICES = 24
@@ -38,17 +36,38 @@ _MOST_ROWS = 40
 _MOST_CHARACTERS = 2_000
 
 
-def tree_html(tree: Node) -> str:
+@singledispatch
+def view(thing: object) -> str | None:
+    """The HTML of a thing, or None if there is no view of its class."""
+    return None
+
+
+@view.register
+def _model_view(model: TagModel) -> str:
+    """A trained model by its name, version and origin; any other by its grammar."""
+    if not model.about:
+        return _grammar_view(model.grammar)
+    facts = {key: value for key, value in model.about.items() if not isinstance(value, dict | list)}
+    name, version = facts.pop("name", "A trained model"), facts.pop("version", None)
+    rows = [(str(key).replace("_", " "), str(value)) for key, value in facts.items()]
+    title = f"{name}" if version is None else f"{name}, version {version}"
+    return _block(_tag("p", title), _table(rows, headed=False))
+
+
+@view.register
+def _tree_view(tree: Node) -> str:
     """A tree as a picture."""
     return _block(_picture([("", sketch_tree(tree))], [tree]))
 
 
-def derivation_html(derivation: Derivation) -> str:
+@view.register
+def _derivation_view(derivation: Derivation) -> str:
     """A derivation tree as a picture."""
     return _block(_picture([("", sketch_derivation(derivation))], [derivation]))
 
 
-def grammar_html(grammar: Grammar) -> str:
+@view.register
+def _grammar_view(grammar: Grammar) -> str:
     """The first trees of a grammar as pictures, and its first choices as a table."""
     names = some_trees(grammar, _MOST_TREES)
     spelled = (f"{name} = {grammar.trees[name]}" for name in names)
@@ -61,7 +80,8 @@ def grammar_html(grammar: Grammar) -> str:
     )
 
 
-def parse_html(parse: Parse) -> str:
+@view.register
+def _parse_view(parse: Parse) -> str:
     """A parse: its probability, its derived tree and its derivation tree."""
     panels = [
         ("derived tree", sketch_tree(parse.tree)),
@@ -73,10 +93,9 @@ def parse_html(parse: Parse) -> str:
     )
 
 
-def report_html(report: ConsistencyReport) -> str:
+@view.register
+def _report_view(report: ConsistencyReport) -> str:
     """What `adjoin check` says."""
-    from adjoin.analysis.explanation import explain
-
     verdict, figures, findings = explain(report)
     parts = [_tag("p", verdict), _table(figures.items(), headed=False)]
     for heading, items in findings.items():
@@ -84,7 +103,8 @@ def report_html(report: ConsistencyReport) -> str:
     return _block(*parts)
 
 
-def matrix_html(matrix: LabelledMatrix) -> str:
+@view.register
+def _matrix_view(matrix: LabelledMatrix) -> str:
     """The top left corner of a matrix, or all of a small one."""
     corner = type(matrix)(
         matrix.values[:_MOST_ROWS, :_MOST_ROWS],

@@ -25,6 +25,7 @@ from adjoin.grammar.trees import (
     format_address,
     walk,
 )
+from adjoin.notebook_hook import as_html
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
@@ -67,10 +68,7 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation {self}>"
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import derivation_html
-
-        return derivation_html(self)
+    _repr_html_ = as_html
 
 
 def attached_to(step: Derivation | Word) -> list[Derivation | Word]:

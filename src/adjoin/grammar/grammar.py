@@ -9,6 +9,7 @@ from adjoin.grammar.choice_table import TableRow
 from adjoin.grammar.options import END, NIL, START, GivenOptions, GrammarError, Option, distribution
 from adjoin.grammar.trees import Node
 from adjoin.grammar.validation import validate
+from adjoin.notebook_hook import as_html
 
 __all__ = ["END", "NIL", "START", "STATE_MARK", "Grammar", "GrammarError", "Option", "base_name"]
 
@@ -87,10 +88,7 @@ class Grammar:
     def __repr__(self) -> str:
         return f"<Grammar: {len(self.trees):,} trees, {len(self.choices):,} choices>"
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import grammar_html
-
-        return grammar_html(self)
+    _repr_html_ = as_html
 
 
 def _rounding_notice(sums: dict[str, float]) -> str:

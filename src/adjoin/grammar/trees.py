@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from adjoin.extras import require
+from adjoin.notebook_hook import as_html
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -122,10 +123,7 @@ class Node(_Hashed):
 
         return _spell(self, lambda node: f"Node({node.label!r}, [", ", ", closing, repr)
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import tree_html
-
-        return tree_html(self)
+    _repr_html_ = as_html
 
     def to_nltk(self) -> Any:
         """The tree as an `nltk.Tree`, without empty strings and without the names of choices.

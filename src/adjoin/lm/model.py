@@ -20,6 +20,7 @@ from adjoin.lm.about import About
 from adjoin.lm.base import LanguageModel, State, word_list
 from adjoin.lm.parts import Parts, Source
 from adjoin.lm.unknown import UnknownWords
+from adjoin.notebook_hook import as_html
 
 if TYPE_CHECKING:
     from adjoin.analysis.consistency import ConsistencyReport
@@ -170,6 +171,8 @@ class TagModel(LanguageModel):
         from adjoin.analysis.consistency import check
 
         return check(self.grammar)
+
+    _repr_html_ = as_html
 
 
 def with_grammar(model: TagModel, grammar: Grammar) -> TagModel:

@@ -10,6 +10,7 @@ from adjoin.grammar.derivation import Dependency, Derivation, dependencies, deri
 from adjoin.grammar.grammar import Grammar, Option, base_name
 from adjoin.grammar.restore import restore
 from adjoin.grammar.trees import Child, Node, Word, children_of, fold
+from adjoin.notebook_hook import as_html
 
 if TYPE_CHECKING:
     from adjoin.analysis.likelihood import Likelihood
@@ -48,10 +49,7 @@ class Parse:
     def __repr__(self) -> str:
         return f"<Parse {self.tree}>"
 
-    def _repr_html_(self) -> str:
-        from adjoin.display.notebook import parse_html
-
-        return parse_html(self)
+    _repr_html_ = as_html
 
 
 class Parser:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-import adjoin
 from adjoin.cache import cache_folder
 from adjoin.engine.chart.columns import Engine
 from adjoin.engine.kernels.machinery.layout import Tables
@@ -20,7 +19,7 @@ _KEPT = 8
 
 
 def _path(fingerprint: str) -> Path:
-    package = Path(adjoin.__file__).parent
+    package = Path(__file__).parents[2]
     sources = [*package.glob("engine/**/*.py"), *package.glob("analysis/**/*.py")]
     return cache_folder("tables", sources) / f"{fingerprint}.npz"
 
