@@ -4,9 +4,14 @@ import sys
 import warnings
 from os import PathLike
 
+from adjoin.printable import shortened
+
 
 class AdjoinError(Exception):
     """A failure that the user can act on. The command line prints it without a traceback."""
+
+    def __str__(self) -> str:
+        return shortened(super().__str__())
 
 
 class InputError(AdjoinError, ValueError):
@@ -21,10 +26,11 @@ class InputError(AdjoinError, ValueError):
         self.line = line
 
     def __str__(self) -> str:
+        cause = shortened(self.cause)
         if self.path is None:
-            return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+            return cause if self.line is None else f"line {self.line}: {cause}"
         place = f"{self.path}" if self.line is None else f"{self.path}:{self.line}"
-        return f"{place}: {self.cause}"
+        return f"{shortened(place)}: {cause}"
 
 
 class ConvergenceError(AdjoinError, ArithmeticError):
@@ -37,6 +43,9 @@ class LimitError(AdjoinError):
 
 class AdjoinWarning(UserWarning):
     """Something was changed or skipped on the user's behalf."""
+
+    def __str__(self) -> str:
+        return shortened(super().__str__())
 
 
 def warn(message: str | Warning) -> None:

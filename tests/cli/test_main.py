@@ -4,17 +4,21 @@ import pkgutil
 import signal
 import subprocess
 import sys
+import time
+import tomllib
+from importlib import metadata
 
 import pytest
 from cli_support import run
 from ngram_support import write_arpa
-from support import CASES
+from support import CASES, ROOT
 
 from adjoin.cli import commands
 
 ADJOIN = [sys.executable, "-m", "adjoin"]
 COUNTING = CASES / "counting.ptag"
 COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+COMMANDS.remove("examples")  # which reads nothing, and writes a folder
 
 
 def test_help_lists_the_commands_and_imports_nothing_heavy():
@@ -28,7 +32,9 @@ def test_help_lists_the_commands_and_imports_nothing_heavy():
 
 
 def test_the_version_is_shown():
-    assert run("--version").out.startswith("adjoin 0.")
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    is_installed = any(metadata.distributions(name="adjoin"))
+    assert run("--version").out == f"adjoin {declared if is_installed else 'unknown'}\n"
 
 
 @pytest.mark.parametrize(
@@ -111,6 +117,20 @@ def test_a_message_cannot_drive_the_terminal():
     assert "\\x1b[2J" in run("next", "-g", "\x1b[2J").err
 
 
+@pytest.mark.parametrize(
+    "args", [["next", "--\x1b[2J"], ["--\x1b[2J"], ["next", "--beam", "\x1b[2J"]]
+)
+def test_nor_can_an_error_in_the_arguments(args):
+    message = run(*args).err
+    assert "\x1b" not in message and "\\x1b[2J" in message
+
+
+def test_a_message_does_not_repeat_a_huge_token_or_argument(tmp_path):
+    scored = run("perplexity", "-g", write_arpa(tmp_path, "a"), stdin="z" * 10**6)
+    assert "is impossible" in scored.err and len(scored.err) < 500
+    assert len(run("--" + "z" * 10**6).err) < 1000
+
+
 def test_output_is_utf8_whatever_the_locale(tmp_path):
     command = [*ADJOIN, "surprisal", "-g", write_arpa(tmp_path, "żółw")]
     environment = os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"}
@@ -124,9 +144,10 @@ def test_output_is_utf8_whatever_the_locale(tmp_path):
     [
         (lambda process: process.stdout.close(), 141, b""),
         (lambda process: os.killpg(process.pid, signal.SIGINT), 130, b"adjoin: interrupted\n"),
+        (lambda process: process.terminate(), 143, b"adjoin: terminated\n"),
         (lambda process: process.kill(), -signal.SIGKILL, b""),
     ],
-    ids=["closed pipe", "Ctrl-C", "killed"],
+    ids=["closed pipe", "Ctrl-C", "terminated", "killed"],
 )
 def test_a_run_that_is_stopped_ends_cleanly_with_its_workers(tmp_path, stop, status, message):
     (tmp_path / "text").write_text("a b a\n" * 500_000)
@@ -142,3 +163,32 @@ def test_a_run_that_is_stopped_ends_cleanly_with_its_workers(tmp_path, stop, sta
         # The workers hold standard error too, so it ends only once they have.
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (status, message)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_run_that_is_terminated_leaves_the_old_output_and_no_other_file(tmp_path, name):
+    number, folder = getattr(signal, name), tmp_path / "results"
+    folder.mkdir()
+    (folder / "out.tsv").write_text("old")
+    (tmp_path / "text").write_text("a b a\n" * 500_000)
+    model = write_arpa(tmp_path, "a b")
+    with subprocess.Popen(
+        [*ADJOIN, "surprisal", tmp_path / "text", "-g", model, "-j", "2", "-o", folder / "out.tsv"],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not any(map(has_contents, folder.glob(".adjoin-*"))):
+            time.sleep(0.02)
+        os.killpg(process.pid, number)
+        _, errors = process.communicate(timeout=60)
+    assert (process.returncode, errors) == (128 + number, b"adjoin: terminated\n")
+    assert {path.name: path.read_text() for path in folder.iterdir()} == {"out.tsv": "old"}
+
+
+def has_contents(path):
+    try:
+        return path.stat().st_size > 20_000
+    except FileNotFoundError:
+        return False

@@ -1,5 +1,6 @@
 import math
 import sys
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -46,3 +47,18 @@ def test_what_cannot_be_plotted_is_refused_beforehand(tmp_path, monkeypatch):
         AdjoinError, match=f"{Path(sys.executable).name}.? -m pip install matplotlib"
     ):
         check_plot_path(tmp_path / "plot.png")
+
+
+@pytest.mark.parametrize(("suffix", "count"), [("png", 1), ("pdf", 1), ("svg", 0)])
+def test_characters_that_no_font_has_give_one_warning_at_most(tmp_path, suffix, count):
+    tokens = ["我们", "हिन्दी", "\U000e1000\U000e1001"]  # the last are not yet assigned
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        plot_surprisal([[(token, 1.0) for token in tokens]], tmp_path / f"plot.{suffix}")
+    assert [notice.category for notice in caught] == [AdjoinWarning] * count
+
+
+def test_a_character_that_the_usual_font_lacks_comes_from_another(tmp_path):
+    # Of the fonts that come with Matplotlib, STIX has this one and DejaVu Sans does not.
+    with warnings.catch_warnings(action="error"):
+        plot_surprisal([[("\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}", 1.0)]], tmp_path / "plot.png")
+    assert len(plots._fonts_for("a\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}")[0]) == 2

@@ -1,8 +1,11 @@
+import io
 import itertools
 import multiprocessing
 import operator
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 import warnings
@@ -12,6 +15,7 @@ import pytest
 from adjoin.errors import AdjoinError, AdjoinWarning, InputError
 from adjoin.parallel import mapping as parallel
 from adjoin.parallel.mapping import ordered_map
+from adjoin.parallel.processes import usable_cores
 
 
 @pytest.fixture(params=["forked where that is safe", "beside another thread"])
@@ -71,10 +75,51 @@ def test_workers_start_unasked_only_once_the_work_has_proved_long(monkeypatch, p
     assert (pids == {os.getpid()}) == alone
 
 
-def test_a_killed_worker_is_an_error_and_not_a_hang():
+def test_a_killed_worker_is_an_error_and_not_a_hang(either_kind_of_worker):
     def work(parent, n):
         if n == 5 and os.getpid() != parent:
             os.kill(os.getpid(), signal.SIGKILL)
 
     with pytest.raises(AdjoinError, match="a worker process was killed"):
         list(ordered_map(work, os.getpid(), range(50), jobs=2))
+
+
+def test_large_items_and_large_results_do_not_block_each_other():
+    items = [bytes([n]) * 3_000_000 for n in range(12)]
+    assert list(ordered_map(operator.add, b"", items, jobs=2)) == items
+
+
+def test_a_result_that_cannot_be_pickled_is_an_error():
+    with pytest.raises(TypeError, match="pickle"):
+        list(ordered_map(lambda *_: threading.Lock(), None, range(5), jobs=2))
+
+
+@pytest.mark.parametrize("thread", ["", "threading.Timer(600, int).start()"], ids=["fork", "fresh"])
+def test_busy_workers_end_with_a_parent_that_is_killed(thread):
+    script = f"""
+import os, threading, time
+from adjoin.parallel.mapping import ordered_map
+{thread}
+def work(_, n):
+    if n:
+        os.write(1, b"busy\\n")
+        time.sleep(600)
+list(ordered_map(work, None, range(9), jobs=2))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, bufsize=0) as run:
+        assert run.stdout.readline() + run.stdout.readline() == b"busy\nbusy\n"
+        run.kill()
+        # The workers hold the pipe too, so it ends only once they have.
+        assert run.communicate(timeout=60)[0] == b""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs control groups")
+def test_the_default_number_of_jobs_keeps_to_a_containers_quota(monkeypatch):
+    usable_cores()  # which imports what it needs before `open` is replaced
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)))
+    with monkeypatch.context() as container:
+        container.setattr(os.path, "exists", lambda path: path == "/sys/fs/cgroup/cpu.max")
+        container.setattr("builtins.open", lambda *_: io.StringIO("250000 100000"))
+        counts = usable_cores(), usable_cores(8)
+    assert counts == (3, 8)

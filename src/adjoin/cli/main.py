@@ -6,20 +6,25 @@ import io
 import logging
 import os
 import pkgutil
+import signal
 import sys
+import threading
+import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
 from adjoin.cli import commands
 from adjoin.cli.output import note
 from adjoin.errors import AdjoinError, AdjoinWarning
 from adjoin.files import check_writable
+from adjoin.printable import printable, shortened
 
 BAD_INPUT = 2
-# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+# A shell reports 128 plus the number of the signal that ended a program.
+SIGNALLED = 128
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
@@ -28,13 +33,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _prepare_streams()
     try:
-        with _plain_notices():
+        with _unwinding_on_signals(), _plain_notices():
             status = _dispatch(list(sys.argv[1:] if argv is None else argv))
             sys.stdout.flush()
             return status
     except KeyboardInterrupt:
         note("interrupted")
         return INTERRUPTED
+    except _Terminated as stop:
+        with suppress(OSError):  # after SIGHUP there is no terminal to tell
+            note("terminated")
+        return SIGNALLED + stop.args[0]
     except BrokenPipeError:
         # Python flushes once more as it exits, and would complain of the same pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -57,7 +66,7 @@ def _dispatch(argv: list[str]) -> int:
         overview.print_help(sys.stderr)
         return BAD_INPUT
     command = _command(argv[0])
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=f"adjoin {argv[0]}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -78,7 +87,7 @@ def _command(name: str) -> ModuleType:
 
 
 def _overview(names: list[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="adjoin",
         description="Probabilistic Tree Adjoining Grammars as exact, incremental language models.",
         epilog="`adjoin COMMAND --help` describes a command.",
@@ -91,13 +100,20 @@ def _overview(names: list[str]) -> argparse.ArgumentParser:
     return parser
 
 
+class _Parser(argparse.ArgumentParser):
+    """Its errors repeat what was typed, so they are made harmless like any other message."""
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(shortened(message)))
+
+
 class _Version(argparse.Action):
     """Looks the version up only when asked, since that takes longer than the rest of `--help`."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
+        from adjoin.release import version
 
-        print(f"adjoin {version('adjoin')}")
+        print(f"adjoin {version()}")
         parser.exit()
 
 
@@ -108,6 +124,35 @@ def _prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+class _Terminated(BaseException):
+    """The signal with this number asked the program to end."""
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP unwind the stack as Ctrl-C does, which removes unfinished files."""
+    quiet_until = 0.0
+
+    def unwind(number: int, _frame: object) -> None:
+        nonlocal quiet_until
+        # `timeout` signals the program and then its group: the second must not stop the tidying.
+        if time.monotonic() >= quiet_until:
+            quiet_until = time.monotonic() + 1
+            raise _Terminated(number)
+
+    # A signal that is ignored, as under `nohup`, or that a caller handles is left alone.
+    wanted = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    taken = [n for n in wanted if in_main_thread and signal.getsignal(n) == signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, unwind)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class _NoteHandler(logging.Handler):

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from adjoin.files import replacing
-from adjoin.printable import CONTROL, printable
+from adjoin.printable import CONTROL, printable, shortened
 
 if TYPE_CHECKING:
     from adjoin.grammar.grammar import Grammar
@@ -28,7 +28,7 @@ _STYLE_OF_SUFFIX: dict[str, Style] = {".csv": "csv", ".json": "json", ".jsonl": 
 
 def note(message: str) -> None:
     """Tell the user something on standard error."""
-    print(f"adjoin: {printable(message)}", file=sys.stderr, flush=True)
+    print(f"adjoin: {printable(shortened(message))}", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from typing import TYPE_CHECKING, Self, TextIO, TypeVar
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Progress:
         self._done = 0.0
         self._visible = sys.stderr.isatty() and not (beside and beside.isatty())
         self._due = time.monotonic() + PATIENCE
+        self._first_update: tuple[float, float] | None = None  # its time, and how much was done
         self._bar: rich.progress.Progress | None = None
 
     @classmethod
@@ -58,9 +60,11 @@ class Progress:
         self, done: float, total: float | None = None, description: str | None = None
     ) -> None:
         """Say how much is done and, if they have changed, of how much and of what."""
+        renamed = description not in (None, self._description)
+        if self._first_update is None or renamed or done < self._done:
+            self._first_update = time.monotonic(), done
         self._done = done
         self._total = self._total if total is None else total
-        renamed = description not in (None, self._description)
         self._description = description or self._description
         if self._visible and (time.monotonic() >= self._due or (renamed and self._bar)):
             self._draw()
@@ -72,16 +76,30 @@ class Progress:
             yield item
             self.update(self._done + 1)
 
+    def time_left(self) -> str:
+        """Such as `1:02:03 left`, at the pace since this stage's first update; empty if unknown.
+
+        Start-up, and work that was done before a resumed run, do not count towards the pace.
+        """
+        if self._first_update is None or not self._total:
+            return ""
+        began, done_then = self._first_update
+        if not done_then < self._done < self._total:
+            return ""
+        pace = (time.monotonic() - began) / (self._done - done_then)
+        return f"{timedelta(seconds=round(pace * (self._total - self._done)))} left"
+
     def _draw(self) -> None:
         if self._bar is None:
             self._bar = _new_bar()
-            self._bar.add_task(self._description, total=self._total)
+            self._bar.add_task(self._description, total=self._total, left="")
             self._bar.start()
         self._bar.update(
             self._bar.task_ids[0],
             completed=self._done,
             total=self._total,
             description=self._description,
+            left=self.time_left(),
             refresh=True,
         )
 
@@ -95,6 +113,7 @@ def _new_bar() -> rich.progress.Progress:
         progress.BarColumn(),
         progress.TaskProgressColumn(text_format_no_percentage="{task.completed:,.0f}"),
         progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.fields[left]}"),
         console=Console(file=sys.stderr),
         auto_refresh=False,
         transient=True,

@@ -1,7 +1,9 @@
 """Surprisal along each sentence, as a chart."""
 
 import math
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,9 +47,44 @@ def plot_surprisal(sentences: Sequence[Bars], path: FilePath) -> None:
         tokens = sum(len(row) for _, row in rows)
         warn(f"the plot shows only the first {tokens:,} tokens")
 
+    suffix = Path(path).suffix.lower()[1:]
+    families, missing = _fonts_for("".join(_label(token) for _, row in rows for token, _ in row))
+    if missing and suffix != "svg":  # an SVG holds text, for which its viewer finds the fonts
+        warn(
+            f"no font that Matplotlib knows has {len(missing):,} of the plot's characters, such as "
+            f"{missing[0]}, so they show as boxes: install a font for them, or write an .svg"
+        )
     settings = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
-    with require("matplotlib", "plotting").rc_context(settings), replacing(path) as stream:
-        _figure(rows).savefig(stream, format=Path(path).suffix.lower()[1:], dpi=150)
+    with (
+        require("matplotlib", "plotting").rc_context(settings | {"font.family": families}),
+        warnings.catch_warnings(),
+        replacing(path) as stream,
+    ):
+        # Matplotlib would repeat these for each character.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        _figure(rows).savefig(stream, format=suffix, dpi=150)
+
+
+def _fonts_for(text: str) -> tuple[list[str], list[str]]:
+    """The usual font families and then others that the text needs; and the characters none has."""
+    fonts = require("matplotlib.font_manager", "plotting")
+    families = list(require("matplotlib", "plotting").rcParams["font.family"])
+    installed = {
+        font.name
+        for font in fonts.fontManager.ttflist
+        # Matplotlib's own last resort has a box for every character.
+        if font.style == "normal" and font.weight == 400 and not font.name.startswith("Last Resort")
+    }
+    missing = set(text) - set("\n\t")
+    for family in [*families, *sorted(installed)]:
+        if not missing:
+            break
+        with suppress(OSError, RuntimeError):  # a font that has been removed or is damaged
+            font = fonts.get_font(fonts.findfont(fonts.FontProperties(family=[family])))
+            if drawn := {letter for letter in missing if font.get_char_index(ord(letter))}:
+                missing -= drawn
+                families.append(family)
+    return list(dict.fromkeys(families)), sorted(missing)
 
 
 def _figure(rows: list[tuple[int | None, Bars]]) -> Any:

@@ -33,11 +33,15 @@ def cluster_workers(work: Work, address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise AdjoinError(f"no Dask scheduler answers at {address}") from error
     cluster = _Cluster(client, address)
+    # Once the scheduler is gone, Dask logs a traceback for what our error says in a line.
+    log = logging.getLogger("distributed.client")
+    log.addFilter(while_connected := lambda _: client.status == "running")
     try:
         cluster.prepare(work)
         yield Workers(cluster.submit, lambda: max(1, cluster.threads()))
     finally:
         cluster.close()
+        log.removeFilter(while_connected)
 
 
 class _Cluster:
@@ -131,6 +135,7 @@ def _portable_task() -> Callable[..., bytes | str | None]:
         worker = dask_worker or import_module("distributed").get_worker()
         who, advice = f"the Dask worker at {worker.address}", "install the same adjoin everywhere"
         try:
+            import_module("adjoin")
             theirs, runner = import_module("adjoin.release"), import_module(module)
         except ImportError as error:
             if error.name == "adjoin.release":

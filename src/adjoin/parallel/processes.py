@@ -119,8 +119,10 @@ def _fresh_processes() -> Any:
 
 def _serve(pipe: Connection, given: Work | bytes, inherited: list[Connection]) -> None:
     """A worker's whole life."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # and so is a closed terminal
     for parents_end in inherited:  # which would keep a pipe open after the parent's death
         parents_end.close()
     batches: queue.SimpleQueue[bytes] = queue.SimpleQueue()
