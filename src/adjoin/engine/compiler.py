@@ -60,8 +60,8 @@ def compile_rules(
     if simple:
         (rules, uses), totals, families = pool(simplify(rules, root, len(totals)), totals, families)
     category = binarised.lexical.repeat(PARTS) if best else find_categories(rules, len(totals))
-    words = binarised.words
-    placed = lay_out(rules, root, totals, families, category, len(words), best)
+    vocabulary = binarised.vocabulary
+    placed = lay_out(rules, root, totals, families, category, vocabulary, best)
     wordy = float(weights[binarised.root, LEFT])
-    engine = Engine(placed.tables, words, float(empty[binarised.root]), wordy, best)
+    engine = Engine(placed.tables, vocabulary.words, float(empty[binarised.root]), wordy, best)
     return Compilation(engine, binarised, empty, parts, rules, uses, placed)

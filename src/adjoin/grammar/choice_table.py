@@ -98,6 +98,12 @@ class ChoiceTable:
         words = all(isinstance(option, Word) and option.text for option in self.options)
         return words and self.factors is None
 
+    def has_options_of(self, other: ChoiceTable) -> bool:
+        """Whether another table has the same options in the same order. Quick when asked again."""
+        if self.options is not other.options and self.options == other.options:
+            self.options = other.options
+        return self.options is other.options
+
     def probabilities(self, rows: int | slice | Ints = slice(None)) -> Floats:
         """[row, option] -> its probability, for some rows or for all."""
         return self._weights(rows) / self.totals[rows, None]
@@ -169,7 +175,7 @@ class OptionValues(Mapping[Option, float]):
         return _Items(self)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, OptionValues) and self.table.options == other.table.options:
+        if isinstance(other, OptionValues) and self.table.has_options_of(other.table):
             return np.array_equal(self.array(), other.array())
         return super().__eq__(other)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.arrays import Floats
+from adjoin.engine.decode.counts import RuleCounts
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.lm.base import word_list
 from adjoin.parallel.mapping import ordered_map
@@ -35,7 +35,7 @@ class Reading(NamedTuple):
 
     logprob: float
     tokens: int
-    counts: Floats
+    counts: RuleCounts
 
 
 class Corpus:
@@ -69,7 +69,7 @@ class Corpus:
     def read(self, estimator: Estimator, about: str, *, counting: bool) -> Reading:
         """Score every sentence, and count if asked."""
         first, self._fresh = self._fresh, False
-        logprob, tokens, counts = 0.0, 0, estimator.zeros() if counting else np.zeros(0)
+        logprob, tokens, counts = 0.0, 0, _no_counts(estimator, counting)
         work = partial(_read_chunk, counting=counting, report=first)
         for done, part in enumerate(self._map(work, estimator, self._chunks()), 1):
             logprob, tokens = logprob + part.logprob, tokens + part.tokens
@@ -89,10 +89,14 @@ class Corpus:
             ]
 
 
+def _no_counts(estimator: Estimator, counting: bool) -> RuleCounts:
+    return estimator.zeros() if counting else RuleCounts(np.zeros(0))
+
+
 def _read_chunk(
     estimator: Estimator, chunk: list[Sentence], counting: bool, report: bool
 ) -> Reading:
-    total, tokens, counts = 0.0, 0, estimator.zeros() if counting else np.zeros(0)
+    total, tokens, counts = 0.0, 0, _no_counts(estimator, counting)
     for sentence in chunk:
         try:
             logprob = estimator.logprob(sentence.words, counts if counting else None)

@@ -14,6 +14,7 @@ from adjoin.analysis.consistency import check
 from adjoin.errors import InputError, warn
 from adjoin.files import FilePath, check_writable
 from adjoin.formats.models.stored import read_model, write_model
+from adjoin.grammar.choice_table import TableRow, tables_of
 from adjoin.grammar.grammar import Grammar
 from adjoin.lm.model import TagModel, with_grammar
 from adjoin.tasks.counting import Corpus, Progress, Sentences
@@ -148,8 +149,13 @@ def _checked(grammar: Grammar, repair: bool, which: str) -> tuple[Grammar, bool]
 def _digest(grammar: Grammar, settings: Sequence[object]) -> str:
     """Tells one fitting job from another."""
     digest = hashlib.sha256(repr([*settings, *map(str, grammar.trees.items())]).encode())
-    for name, options in grammar.choices.items():
-        digest.update(repr([name, *options]).encode() + np.array(list(options.values())).tobytes())
+    for table, rows in tables_of(grammar.choices).items():
+        factors = b"" if table.factors is None else table.factors.tobytes()
+        digest.update(repr([rows, table.options]).encode() + table.codes.tobytes() + factors)
+    for name, choice in grammar.choices.items():
+        if not isinstance(choice, TableRow):
+            probabilities = np.array(list(choice.values()))
+            digest.update(repr([name, *choice]).encode() + probabilities.tobytes())
     return digest.hexdigest()
 
 

@@ -118,8 +118,8 @@ class Engine:
 
     def weigh_all(self, chart: Chart) -> Floats:
         """Pr(word | prefix) for each of `words`."""
-        weights = np.empty(len(self.words))
-        weigh_all(self.scratch.work, chart.directory, weights)
+        by_row, weights = np.empty(len(self.tables.lexicon.row_weights)), np.empty(len(self.words))
+        weigh_all(self.scratch.work, chart.directory, by_row, weights)
         return weights
 
     def advance(self, chart: Chart, word: str, settings: Settings) -> Chart | None:

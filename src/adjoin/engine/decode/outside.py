@@ -19,12 +19,14 @@ def outside_pass(
     scratch, columns, directory = engine.scratch, chart.columns, chart.directory.copy()
     if tally is None:
         nothing, links = np.empty(0), np.empty(len(engine.tables.links.weights))
-        tally = Tally(np.empty(0, np.int64), np.empty(0, np.uint32), nothing, nothing, links)
+        tally = Tally(
+            np.empty(0, np.int64), np.empty(0, np.uint32), nothing, np.empty((0, 0)), links
+        )
     budget = max_memory - 2 * chart.size
     require(scratch.size, budget)
     scratch.cover(len(columns), budget)
     while True:
-        tally.rules[:] = tally.lexicon[:] = tally.links[:] = 0.0
+        tally.rules[:] = tally.words[:] = tally.links[:] = 0.0
         # A twin of each column's memory holds the gradients, in the same layout.
         twins = [np.zeros(len(column.inside) // 8 + 1) for column in columns]
         directory[:, GRADIENT] = [
@@ -33,12 +35,12 @@ def outside_pass(
         ]
         shares: list[Floats] = []
         for j in range(len(columns) - 1, 0, -1):
-            word, scale, _, _, log = columns[j]
+            log = columns[j].items
             assert log is not None
             seed = 0.0 if shares else 1 / (chart.end * (engine.empty + engine.wordy))
             shares.append(np.zeros(len(log.values)))
             visit = Visit(log, shares[-1], floor, tally)
-            if not outside(scratch.work, directory[: j + 1], visit, word, scale, seed):
+            if not outside(scratch.work, directory[: j + 1], visit, seed):
                 break
         else:
             return shares[::-1]

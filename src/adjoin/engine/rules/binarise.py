@@ -8,13 +8,15 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, reachable
 from adjoin.arrays import Floats, Ints
+from adjoin.grammar.choice_table import ChoiceTable, tables_of
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
+from adjoin.grammar.listing import list_options
 from adjoin.grammar.trees import Address, Anchor, Child, Foot, Node, Word, children_of, fold
 
 EMPTY = 0
@@ -40,9 +42,29 @@ class Form(IntEnum):
     """b, which has no foot, at the foot of a"""
 
 
+class Vocabulary(NamedTuple):
+    """The words of a grammar, and its tables of words.
+
+    While a grammar is compiled, each row of those tables counts as one more word, numbered after
+    the real ones. So the millions of rules in the tables never take part.
+    """
+
+    words: list[str]
+    tables: list[ChoiceTable]
+    columns: list[Ints]
+    """[table][column] -> its word"""
+    choices: list[str]
+    """[row] -> the one choice that it is"""
+
+    @property
+    def table_starts(self) -> Ints:
+        """[table] -> its first row, among those of all the tables; and last, how many there are."""
+        return np.cumsum([0, *(len(table.codes) for table in self.tables)])
+
+
 @dataclass(frozen=True)
 class Binarised:
-    """Rules as parallel arrays. The rules of a choice are its options, in order."""
+    """Rules as parallel arrays. The rules of the choices come last, as `list_options` has them."""
 
     forms: Ints
     parents: Ints
@@ -56,7 +78,7 @@ class Binarised:
     """[symbol] -> a number shared by the symbols that differ only in latent states"""
     lexical: Ints
     """[symbol] -> whether it is a choice of words"""
-    words: list[str]
+    vocabulary: Vocabulary
     root: int
 
 
@@ -75,7 +97,6 @@ class _Builder:
         self.symbols = {name: self.fresh(base_name(name)) for name in grammar.choices}
         self.symbols[NIL] = EMPTY
         self.draws = {name: n for n, name in enumerate([NIL, *grammar.trees])}
-        self._menus: dict[Hashable, tuple[list[Option], Ints]] = {}
 
     def fresh(self, family: Hashable) -> int:
         self.families.append(self._family_numbers.setdefault(family, len(self._family_numbers)))
@@ -121,7 +142,8 @@ class _Builder:
         inner = self._compose(self._compose(*symbols[:spine]), self._compose(right, symbols[spine]))
         return self._compose(site, inner), True
 
-    def _option(self, option: Option) -> tuple[Form, int, int]:
+    def option(self, option: Option) -> tuple[Form, int, int]:
+        """The form, the child and the draw of the rule for an option."""
         if isinstance(option, Word):
             form, child = (Form.WORD, self.number(option)) if option.text else (Form.COPY, EMPTY)
             return form, child, SPELLED
@@ -129,16 +151,6 @@ class _Builder:
         if symbol in self.word_of:
             return Form.WORD, self.word_of[symbol], drawn
         return Form.COPY, symbol, drawn
-
-    def menu(self, options: list[Option]) -> Ints:
-        """[option] -> the form, child and draw of its rule.
-
-        The states of a choice list the same options, so each list is worked out once.
-        """
-        key = len(options), options[0], options[-1]
-        if self._menus.get(key, [None])[0] != options:
-            self._menus[key] = options, np.array([self._option(option) for option in options])
-        return self._menus[key][1]
 
 
 def binarise(grammar: Grammar) -> Binarised:
@@ -149,19 +161,34 @@ def binarise(grammar: Grammar) -> Binarised:
         builder.symbols[name], _ = fold(top, children_of, builder.node)
     root = builder.fresh(None)
     inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)]).T
-    choices = grammar.choices.values()
-    listed = np.concatenate([builder.menu(list(choice)) for choice in choices]).T
+
+    # Rows of words are numbered down from -1 until it is known how many real words there are.
+    tables, choices = [], list[str]()
+    for table, rows in tables_of(grammar.choices).items():
+        if table.is_lexicon:
+            tables.append(table.select(np.array(list(rows.values()))))
+            choices += rows
+    row_numbers = {name: row for row, name in enumerate(choices)}
+    sizes, options, probabilities = list_options(
+        grammar.choices, builder.option, lambda name: (Form.WORD, ~row_numbers[name], SPELLED)
+    )
+    columns = [np.array([builder.option(word)[1] for word in table.options]) for table in tables]
+    vocabulary = Vocabulary(list(builder.words), tables, columns, choices)
+    listed = options.T
+    listed[1] = np.where(listed[1] < 0, len(vocabulary.words) + ~listed[1], listed[1])
+
     owners = [builder.symbols[name] for name in grammar.choices]
     forms, a = np.append(inner[0], listed[0]), np.append(inner[2], listed[1])
-    parents = np.append(inner[1], np.repeat(owners, [len(choice) for choice in choices]))
+    parents = np.append(inner[1], np.repeat(owners, sizes))
     b = np.append(inner[3], np.full(listed.shape[1], EMPTY))
     drawn = np.append(np.full(inner.shape[1], NO_DRAW), listed[2])
-    probabilities = chain.from_iterable(choice.values() for choice in choices)
-    weights = np.append(np.ones(inner.shape[1]), np.fromiter(probabilities, float))
+    weights = np.append(np.ones(inner.shape[1]), probabilities)
     links = adjacency(parents[drawn == LINK], a[drawn == LINK], root + 1)
     lexical = reachable(links, np.array(builder.anchors, np.int64))
-    options, families, words = list(builder.draws), np.array(builder.families), list(builder.words)
-    return Binarised(forms, parents, a, b, weights, drawn, options, families, lexical, words, root)
+    names, families = list(builder.draws), np.array(builder.families)
+    return Binarised(
+        forms, parents, a, b, weights, drawn, names, families, lexical, vocabulary, root
+    )
 
 
 @lru_cache(maxsize=2**16)

@@ -23,11 +23,13 @@ from adjoin.engine.kernels.machinery.layout import (
     Tables,
 )
 from adjoin.engine.kernels.machinery.packets import LANES
+from adjoin.engine.rules.binarise import Vocabulary
 from adjoin.engine.rules.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.rules.sides import BOTH
 from adjoin.engine.rules.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.tables.arrangement import Arrangement, arrange, rank_slots
 from adjoin.engine.tables.closure import closure
+from adjoin.engine.tables.lexicon import build_lexicon
 from adjoin.engine.tables.link_tables import link
 from adjoin.engine.tables.steps import Steps, assemble, padded
 
@@ -131,7 +133,13 @@ def _programs(
 
 
 def lay_out(
-    rules: Rules, root: int, totals: Floats, families: Ints, category: Ints, words: int, best: bool
+    rules: Rules,
+    root: int,
+    totals: Floats,
+    families: Ints,
+    category: Ints,
+    words: Vocabulary,
+    best: bool,
 ) -> Placed:
     """Tables for `rules`, given z, the family and whether it is a category, for each part.
 
@@ -188,9 +196,9 @@ def lay_out(
         chunks,
         _role(slots, numbers[binary.parents], count),
         _role(slots, numbers[binary.later], count),
-        np.searchsorted(rules.later[lexicon], np.arange(words + 1)),
-        places[rules.parents[lexicon]].astype(np.uint32),
-        rules.weights[lexicon],
+        build_lexicon(
+            words, rules.later[lexicon], places[rules.parents[lexicon]], rules.weights[lexicon]
+        ),
         placed_totals,
     )
     return Placed(tables, places, targets[: len(rules)], linked, lexicon)

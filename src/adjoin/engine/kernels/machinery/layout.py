@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.lexicon import Lexicon
 from adjoin.engine.kernels.machinery.programs import Programs
 
 
@@ -145,9 +146,6 @@ class Tables(NamedTuple):
     """[kind] -> its first chunk, then where its PHRASES, WORDS and PREDICTIONS stop"""
     parent: Slots
     later: Slots
-    lexicon_starts: Ints
-    """[word] -> first entry of the lexicon"""
-    lexicon_symbols: Ints
-    lexicon_weights: Floats
+    lexicon: Lexicon
     totals: Floats
     """[symbol] -> z, the weight of all that it yields"""

@@ -37,9 +37,10 @@ from adjoin.engine.kernels.machinery.layout import (
     ZERO,
     Tables,
 )
+from adjoin.engine.kernels.machinery.lexicon import add_word
 from adjoin.engine.kernels.machinery.links import copy_up, links_under
 from adjoin.engine.kernels.machinery.packets import LANES, has_weight, load, pointer_to, store
-from adjoin.engine.kernels.machinery.programs import add_one, run, wipe
+from adjoin.engine.kernels.machinery.programs import run, wipe
 from adjoin.engine.kernels.machinery.sheets import (
     Sheet,
     begin_column,
@@ -63,8 +64,7 @@ machine code of its own, and only when it is first needed."""
 def _scan(tables: Tables, word: int, scale: float, x: Floats, best: bool) -> None:
     """x[X] := scale * the weight with which X yields `word`, directly or within its category."""
     wipe(x, ZERO, tables.contexts)
-    for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
-        add_one(best, x, tables.lexicon_symbols[n], tables.lexicon_weights[n] * scale)
+    add_word(tables.lexicon, word, scale, x, best)
     run(tables.programs, WITHIN_CATEGORIES, x, SUMS)
 
 

@@ -67,8 +67,8 @@ class Tally(NamedTuple):
     sources: Ints
     """[rule] -> the place that it reads"""
     rules: Floats
-    lexicon: Floats
-    """[entry of the lexicon]"""
+    words: Floats
+    """[position, symbol] -> the gradient of the scaled weight of X → the word at that position"""
     links: Floats
     """[link] for the rules of contexts. This one is never empty."""
 
@@ -222,12 +222,10 @@ def _owed_as_earlier(work: Workspace, directory: Ints, i: int) -> bool:
 
 
 @kernel
-def outside(
-    work: Workspace, directory: Ints, visit: Visit, word: int, scale: float, seed: float
-) -> bool:
+def outside(work: Workspace, directory: Ints, visit: Visit, seed: float) -> bool:
     """Visit the last column j, after all later ones. Gives whether there was room.
 
-    `seed` is the gradient of root(0, j), and the word's weight was multiplied by `scale`.
+    `seed` is the gradient of root(0, j).
     """
     j, items = len(directory) - 1, visit.log.items
     tables, lines, x, y = work.tables, work.lines, work.x, work.y
@@ -270,7 +268,7 @@ def outside(
     for p in range(j):
         if lines.active[p]:
             wipe(lines.parents[p], ZERO, lines.parents.shape[1])
-    if len(visit.tally.lexicon) and lines.active[j - 1]:
-        for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
-            visit.tally.lexicon[n] += y[tables.lexicon_symbols[n]] * scale
+    if len(visit.tally.words) and lines.active[j - 1]:
+        for symbol in range(tables.fronts):
+            visit.tally.words[j - 1, symbol] = y[symbol]
     return True

@@ -24,6 +24,7 @@ from adjoin.engine.kernels.machinery.layout import (
     WITHIN_CATEGORIES,
     ZERO,
 )
+from adjoin.engine.kernels.machinery.lexicon import weigh_words
 from adjoin.engine.kernels.machinery.links import copy_down
 from adjoin.engine.kernels.machinery.packets import (
     ALL_LANES,
@@ -146,15 +147,11 @@ def predict(work: Workspace, directory: Ints, first: float, best: bool) -> bool:
 
 
 @kernel
-def weigh_all(work: Workspace, directory: Ints, weights: Floats) -> None:
+def weigh_all(work: Workspace, directory: Ints, by_row: Floats, weights: Floats) -> None:
     """weights[a] := the sum of F[X] * weight(X → a), after F has spread through the categories."""
     tables, forward = work.tables, work.y
     kept = pointer_to(directory[-1, FORWARD], np.float64)
     for at in range(0, tables.contexts, LANES):
         store(forward, at, load(kept, at))
     run_transposed(tables.programs, WITHIN_CATEGORIES, forward)
-    for word in range(len(weights)):
-        total = 0.0
-        for n in range(tables.lexicon_starts[word], tables.lexicon_starts[word + 1]):
-            total += forward[tables.lexicon_symbols[n]] * tables.lexicon_weights[n]
-        weights[word] = total
+    weigh_words(tables.lexicon, forward, by_row, weights)

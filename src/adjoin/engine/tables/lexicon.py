@@ -1,0 +1,53 @@
+"""Laying out the rules X → word."""
+
+import numpy as np
+
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.lexicon import Lexicon
+from adjoin.engine.rules.binarise import Vocabulary
+from adjoin.grammar.choice_table import LEVELS
+
+
+def build_lexicon(vocabulary: Vocabulary, words: Ints, symbols: Ints, weights: Floats) -> Lexicon:
+    """The lexicon of the rules symbols[n] → words[n], which are sorted by word."""
+    count, tables, table_starts = len(vocabulary.words), vocabulary.tables, vocabulary.table_starts
+    starts = np.searchsorted(words, np.arange(count + 1))
+    listed = starts[-1]
+
+    # A row that no derivation uses has no rule. Any other has exactly one.
+    rows = words[listed:] - count
+    row_symbols, row_weights = np.zeros(table_starts[-1], np.uint32), np.zeros(table_starts[-1])
+    totals = np.concatenate([np.empty(0), *(table.totals for table in tables)])
+    row_symbols[rows], row_weights[rows] = symbols[listed:], weights[listed:] / totals[rows]
+
+    run_words = np.concatenate([np.empty(0, np.int64), *vocabulary.columns])
+    widths = np.array([len(table.options) for table in tables], np.int64)
+    run_tables = np.repeat(np.arange(len(tables), dtype=np.uint32), widths)
+    lengths = np.diff(table_starts)[run_tables]
+    by_word = np.argsort(run_words, kind="stable")
+    return Lexicon(
+        starts=starts,
+        symbols=symbols[:listed].astype(np.uint32),
+        weights=weights[:listed].copy(),
+        run_starts=np.searchsorted(run_words[by_word], np.arange(count + 1)),
+        run_codes=(np.cumsum(lengths) - lengths)[by_word],
+        run_tables=run_tables[by_word],
+        table_starts=table_starts,
+        row_symbols=row_symbols,
+        row_weights=row_weights,
+        codes=np.concatenate([np.empty(0, np.uint8), *(table.codes.T.ravel() for table in tables)]),
+        levels=LEVELS.copy(),
+    )
+
+
+def rules_of_word(lexicon: Lexicon, word: int) -> tuple[Ints, Floats]:
+    """The place of X and the weight of each rule X → word: the listed ones, then those of runs."""
+    listed = slice(*lexicon.starts[word : word + 2])
+    symbols, weights = [lexicon.symbols[listed]], [lexicon.weights[listed]]
+    for run in range(*lexicon.run_starts[word : word + 2]):
+        table, code = lexicon.run_tables[run], lexicon.run_codes[run]
+        first, stop = lexicon.table_starts[table : table + 2]
+        levels = lexicon.levels[lexicon.codes[code : code + stop - first]]
+        symbols.append(lexicon.row_symbols[first:stop])
+        weights.append(lexicon.row_weights[first:stop] * levels)
+    return np.concatenate(symbols), np.concatenate(weights)
