@@ -134,19 +134,12 @@ def test_a_table_of_words_comes_back_row_for_row(tmp_path, model):
         "Study 1\nstory;WORD;rt\n1;Do;1,5\n1;go.;2\n1;;3\n1;Do go;4\n2;she;5\n"
     )
     result = run("surprisal", tmp_path / "w.csv", "-g", model, "--group", "story")
-    assert column(result, "rt") == ["1.5", "2", "3", "4", "5"]
+    assert column(result, "rt") == ["1,5", "2", "3", "4", "5"]
     assert column(result, "sentence_id", int) == [1, 1, 1, 2, 3]
     plain = run("surprisal", "-g", model, "--by-word", "--no-end", stdin="Do go.\nDo go\nshe")
     do, go, do_again, go_again, she = column(plain, "surprisal", float)
     found = [float(bits) if bits else None for bits in column(result, "surprisal")]
     assert found == [do, go, None, pytest.approx(do_again + go_again), she]
-
-
-def test_decimal_commas_become_points_with_a_notice(model):
-    table = "word;rt\ngo;312,5\ngo;1.405,25\ngo;1\xa0405,5\n"
-    result = run("surprisal", "-g", model, "--word-column", "word", stdin=table)
-    assert column(result, "rt", float) == [312.5, 1405.25, 1405.5]
-    assert result.err.count("decimal commas") == result.err.count("312,5 becomes 312.5") == 1
 
 
 def test_sentence_marks_get_no_rows_of_their_own(model):

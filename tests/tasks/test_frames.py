@@ -6,7 +6,7 @@ import pytest
 from cli_support import run
 from support import CASES
 
-from adjoin.errors import InputError
+from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.registry import load
 from adjoin.tasks.frames import perplexity, surprisal
 
@@ -38,7 +38,7 @@ def test_a_frame_keeps_its_index_columns_and_types(model):
         {"word": ["the", "horse", None, "the"], "item": pandas.Categorical([1, 1, 1, 2]), 0: 1.5},
         index=[9, 9, 7, 3],
     )
-    with pytest.warns(match="cannot end"):
+    with pytest.warns(match="cannot end"), pytest.warns(match="missing"):
         found = surprisal(given, model, group="item")
     pandas.testing.assert_frame_equal(found[given.columns], given, check_column_type=False)
     expected = [-math.log2(0.95), -math.log2(0.4), math.nan, -math.log2(0.95)]
@@ -53,14 +53,14 @@ def test_each_stimulus_is_repeated_for_its_words(model):
 def test_arguments_that_make_no_sense_are_refused(model):
     with pytest.raises(InputError, match="by must be"):
         surprisal(LINES, model, by="letter")
-    with pytest.raises(InputError, match="only if the text is a data frame"):
+    with pytest.raises(InputError, match="only if the text is a pandas data frame"):
         surprisal(LINES, model, word_column="word")
 
 
 @pytest.mark.parametrize(
     ("function", "text", "settings", "message"),
     [
-        (perplexity, pandas.DataFrame({"sentence": LINES}), {}, "give the column"),
+        (perplexity, pandas.DataFrame({"line": LINES}), {}, "say which column"),
         (surprisal, pandas.DataFrame({"sentence": [["the", "horse"]]}), {}, "must be strings"),
         (surprisal, pandas.Series(["the horse fell", None]), {}, "line 2: expected a string"),
         (perplexity, [["the", "horse"]], {"running_text": True}, "made of strings"),
@@ -79,3 +79,29 @@ def test_a_path_in_place_of_a_model_is_refused():
 def test_a_string_is_read_as_a_file_would_be(model):
     text = "\ufeffthe horse\ffell\r\n" + LINES[1]
     assert perplexity(text, model) == perplexity(LINES, model)
+
+
+def test_a_shuffled_frame_of_readings_gets_each_words_values_on_every_row(model):
+    words = pandas.DataFrame({"item": 1, "zone": [1.0, 2.0, 3.0], "word": LINES[0].split()})
+    readings = pandas.concat([words.assign(reader=n) for n in range(3)]).sample(
+        frac=1, random_state=0
+    )
+    found = surprisal(readings, model, group="item", position="zone")
+    pandas.testing.assert_frame_equal(found[readings.columns], readings)
+    expected = surprisal(LINES[:1], model, end=False).set_index("token").surprisal
+    assert list(found.surprisal) == list(expected[found.word])
+    assert perplexity(readings, model, position="zone") == perplexity(LINES[:1], model)
+    with pytest.warns(AdjoinWarning) as notices:
+        surprisal(readings, model, group="item")
+    assert "--position zone" in str(notices[0].message)
+
+
+def test_words_that_pandas_takes_for_missing_are_named(model):
+    frame = pandas.read_csv(io.StringIO("n,word\n1,the\n2,None\n3,horse\n4,null\n5,fell\n"))
+    with pytest.warns(AdjoinWarning, match=r"frame:2: .*rows: 2.*keep_default_na=False"):
+        surprisal(frame, model)
+
+
+def test_columns_that_share_a_name_all_come_back(model):
+    given = pandas.DataFrame([[LINES[0], "a", "b"]], columns=["sentence", "Ans", "Ans"])
+    assert surprisal(given, model, by="sentence").iloc[0, :3].tolist() == [LINES[0], "a", "b"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -30,9 +30,9 @@ class Results:
         self._table, self._added = table, list(added.values())
         self.stream = table.stream
 
-    def write(self, rows: Sequence[Row]) -> None:
+    def write(self, rows: Iterable[Row]) -> None:
         """Write some rows."""
-        self._table.write([[*row, *self._added] for row in rows] if self._added else rows)
+        self._table.write(([*row, *self._added] for row in rows) if self._added else rows)
 
 
 @contextmanager

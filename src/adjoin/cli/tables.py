@@ -5,33 +5,40 @@ import csv
 import math
 import re
 import sys
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, count
 from typing import TextIO
 
 from adjoin.cli.inputs import is_typed
-from adjoin.cli.output import Style, as_json, destination, style_of
+from adjoin.cli.output import Style, as_json, destination, style_of, suffix_of
+from adjoin.errors import InputError, warn
 from adjoin.printable import printable
 
 Cell = str | int | float | bool | None
 Row = Sequence[Cell]
 
 _PAGE = 20
+_LONGEST_BLOCK = 1000
 _BAR_WIDTH = 30
 _UNITS = {
     **dict.fromkeys(("surprisal", "syntactic", "lexical", "entropy"), "bits"),
     "prefix_logprob": "natural log",
 }
 _FORMULA = re.compile(r"\s*[=+\-@]")
-_INERT = re.compile(r"[=+@]|-+|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+# What computes something: not a label such as +wh, but =A1, -2+3, @SUM(A1) or +cmd|…
+_COMPUTING = re.compile(r"\s*(?:=|[-+@].*?(?:[(|!]|\d\s*[-+*/^&]\s*\d))", re.DOTALL)
+_INERT = re.compile(r"[=+@]|-+|-inf|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 
 class Table:
     """Writes rows as they come.
 
-    The keyword arguments are for a terminal only. `bar` is the name of a column to draw as a bar,
-    and the value that fills it. `hidden` columns are left out. `page` is how many rows are waited
+    Three arguments are for a terminal only. `bar` is the name of a column to draw as a bar, and
+    the value that fills it. `hidden` columns are left out. `page` is how many rows are waited
     for, so that a heading does not stand over each one.
+
+    The first `copied` columns hold the cells of the user's own table.
     """
 
     def __init__(
@@ -43,6 +50,7 @@ class Table:
         bar: tuple[str, float] | None = None,
         hidden: Collection[str] = (),
         page: int = 1,
+        copied: int = 0,
     ) -> None:
         self.stream = stream
         self.columns = list(columns)
@@ -50,20 +58,26 @@ class Table:
         self.bar = bar
         self.hidden = hidden
         self.page = page
+        self.copied = copied
+        self._has_warned = False
         self._held: list[Row] = []
         self._started = False
 
-    def write(self, rows: Sequence[Row]) -> None:
-        """Write some rows. On a terminal they are aligned as one block under their own heading."""
+    def write(self, rows: Iterable[Row]) -> None:
+        """Write some rows. On a terminal they are aligned in blocks, each under its own heading."""
         if self.style == "json":
+            keys = _distinct(self.columns)
             for row in rows:
-                print(as_json(dict(zip(self.columns, row, strict=True))), file=self.stream)
+                print(as_json(dict(zip(keys, row, strict=True))), file=self.stream)
         elif self.style == "terminal":
-            self._held += rows
+            for row in rows:
+                self._held.append(row)
+                if len(self._held) == _LONGEST_BLOCK:
+                    self._write_aligned()
             if len(self._held) >= self.page:
                 self._write_aligned()
         else:
-            self._write_delimited(rows if self._started else [self.columns, *rows])
+            self._write_delimited(rows if self._started else chain([self.columns], rows))
             self._started = True
         if self.stream is sys.stdout:
             self.stream.flush()
@@ -73,13 +87,30 @@ class Table:
         self.page = 1
         self.write([])
 
-    def _write_delimited(self, rows: Sequence[Row]) -> None:
+    def _write_delimited(self, rows: Iterable[Row]) -> None:
         # Quoted as in CSV, which is what pandas and R assume of TSV too.
         is_csv = self.style == "csv"
         writer = csv.writer(self.stream, delimiter="," if is_csv else "\t", lineterminator="\n")
         for row in rows:
-            cells = [_defused(cell) if is_csv and isinstance(cell, str) else cell for cell in row]
-            writer.writerow(map(_exact, cells))
+            cells = [cell if type(cell) is str else _exact(cell) for cell in row]
+            if is_csv:
+                cells = [self._defused(n, cell) for n, cell in enumerate(cells)]
+            writer.writerow(cells)
+
+    def _defused(self, column: int, text: str) -> str:
+        """Put an apostrophe before text that a spreadsheet would run as a formula."""
+        if not _FORMULA.match(text) or _INERT.fullmatch(text):
+            return text
+        if column < self.copied:
+            if not _COMPUTING.match(text):
+                return text
+            if not self._has_warned:
+                self._has_warned = True
+                warn(
+                    f"a spreadsheet would run the cell {text[:40]!r}, so in CSV such cells get an "
+                    "apostrophe before them; TSV and JSON leave them as they are"
+                )
+        return f"'{text}"
 
     def _write_aligned(self) -> None:
         import rich.table
@@ -119,11 +150,16 @@ def open_table(
     bar: tuple[str, float] | None = None,
     hidden: Collection[str] = (),
     paged: bool = False,
+    copied: int = 0,
 ) -> Iterator[Table]:
     """The table that `-o` and `--json` ask for. `paged` suits results of a single row each."""
     page = _PAGE if paged and not is_typed(args) else 1
+    if suffix_of(args.output) == ".xlsx":
+        cause = "workbooks are read but not written: name a .csv file, which Excel opens too"
+        raise InputError(cause, args.output)
     with destination(args.output) as stream:
-        table = Table(stream, columns, style_of(args, stream), bar=bar, hidden=hidden, page=page)
+        style = style_of(args, stream)
+        table = Table(stream, columns, style, bar=bar, hidden=hidden, page=page, copied=copied)
         yield table
         table.finish()
 
@@ -145,6 +181,12 @@ def _rounded(cell: Cell) -> str:
     return printable(_exact(cell))
 
 
-def _defused(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _INERT.fullmatch(text) else text
+def _distinct(columns: Sequence[str]) -> list[str]:
+    """Keys for JSON: a second `Ans` is `Ans.2`, and a fifth column with no name is `column.5`."""
+    keys: dict[str, None] = {}
+    for place, name in enumerate(columns, 1):
+        if not name or name in keys:
+            numbered = (f"{name or 'column'}.{n}" for n in count(2 if name else place))
+            name = next(key for key in numbered if key not in keys and key not in columns)
+        keys[name] = None
+    return list(keys)

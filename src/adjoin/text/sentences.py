@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from adjoin.errors import InputError, warn
+from adjoin.errors import InputError
 from adjoin.files import FilePath
+from adjoin.formats.corpora.table.header import watching_for_a_header
 from adjoin.formats.reading.decoding import name_of, read_lines
 from adjoin.formats.reading.kinds import Kind
 from adjoin.grammar.grammar import END
@@ -86,19 +87,8 @@ class SentenceReader:
     ) -> Iterator[Sentence]:
         """The sentences of a file, as they arrive. The path `-` is standard input."""
         name = name_of(path)
-        lines = _watching_for_a_header(read_lines(path, encoding, expect=[Kind.SENTENCES]), name)
+        lines = watching_for_a_header(read_lines(path, encoding, expect=[Kind.SENTENCES]), name)
         return self.from_lines(lines, name, running=running, blanks=blanks)
-
-
-def _watching_for_a_header(lines: Iterable[str], path: str) -> Iterator[str]:
-    for number, line in enumerate(lines, 1):
-        cells = re.split("[\t,;]", line.replace('"', "").casefold()) if number == 1 else []
-        if len(cells) > 1 and " " not in line and not {"word", "sentence"}.isdisjoint(cells):
-            warn(
-                f"{path} looks like a table, but is read as sentences; "
-                "`surprisal` reads a table with --word-column or --text-column"
-            )
-        yield line
 
 
 def split_sentences(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:

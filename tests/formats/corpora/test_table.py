@@ -86,17 +86,73 @@ def test_one_column_may_hold_commas_with_or_without_quotes(table):
         assert cells(table(text, columns=["sentence"])) == [["Well, no."], ["Yes."]]
 
 
-def test_decimal_commas_are_noticed_and_left_as_they_are(table):
-    found = table("word;time\na;1,5\nb;2,25\n")
-    assert found.decimal_comma
-    assert cells(found) == [["a", "1,5"], ["b", "2,25"]]
-    assert not table('word,time\n"1,000",1.5\n').decimal_comma
+def test_decimal_commas_are_left_as_they_are(table):
+    assert cells(table("word;time\na;1,5\nb;2,25\n")) == [["a", "1,5"], ["b", "2,25"]]
 
 
-def test_commas_that_may_mark_thousands_are_not_taken_for_decimal(table):
-    assert not table("word\tcount\na\t12,345\nb\t17\n").decimal_comma
-    assert table("word\ttime\na\t12,345\nb\t0,250\n").decimal_comma
-    assert table("word;time\na;12,345\nb;17\n").decimal_comma
+def test_the_rows_of_a_long_table_can_be_read_twice_and_side_by_side(table):
+    found = table("word,n\n" + "".join(f"a,{n}\n" for n in range(5000)))
+    pairs = zip(found.rows, found.rows, strict=True)
+    assert [(a.cells[1], b.line - 2) for a, b in pairs] == [(str(n), n) for n in range(5000)]
+
+
+@pytest.mark.parametrize("early", ["the", '"No,"', '"so"'])
+def test_quotation_marks_that_first_come_after_a_megabyte_join_no_rows(table, early):
+    words = [early, *["horse"] * 1100, '"the', "old", 'horse"']
+    found = table("word\tpad\n" + "".join(f"{word}\t{'x' * 1000}\n" for word in words))
+    assert [row[0] for row in cells(found)] == words
+
+
+def test_quoted_cells_that_first_come_after_a_megabyte_are_unquoted(table):
+    found = table("word,pad\n" + f"a,{'x' * 1000}\n" * 1100 + '"no,",x\n"two\nlines",x\n')
+    assert cells(found)[-2:] == [["no,", "x"], ["two\nlines", "x"]]
+
+
+def test_short_rows_beside_bare_quotation_marks_join_no_rows(table):
+    found = table('word\tnote\n"Go\nhome\tx\nnow."\nYes\n')
+    assert [row[0] for row in cells(found)] == ['"Go', "home", 'now."', "Yes"]
+
+
+def test_an_unnamed_column_that_is_filled_only_far_down_is_kept(table):
+    assert cells(table("word,n,\n" + "a,1,\n" * 300 + "b,2,late\n"))[-1] == ["b", "2", "late"]
+
+
+@pytest.mark.parametrize("mark", ["\t", " ", ",", ";"])
+@pytest.mark.parametrize("columns", [(), ["word"]])
+def test_a_header_that_is_one_cell_short_leaves_room_for_the_row_names_of_r(table, mark, columns):
+    text = '"item"|"word"\n"1"|1|"\\"old horse"\n"2"|1|"word"\n"7"|2|"fell\\""\n'.replace("|", mark)
+    found = table(text, columns=columns, delimiter=None if columns else mark)
+    assert found.header == ("", "item", "word")
+    assert cells(found) == [["1", "1", '"old horse'], ["2", "1", "word"], ["7", "2", 'fell"']]
+
+
+@pytest.mark.parametrize(
+    "text", ["word,b\n1,a,2\n2,word,3\n3,c,4\n", "word\n1\ta\n2\tword\n3\tc\n"]
+)
+def test_row_names_under_a_bare_header_are_read_with_a_notice(table, text):
+    with pytest.warns(AdjoinWarning, match="t.csv:1: .*row names"):
+        found = table(text, columns=["word"])
+    assert [row[found.column("word")] for row in cells(found)] == ["a", "word", "c"]
+
+
+@pytest.mark.parametrize(
+    "text", ["item word rt\n1 the 312\n", "  item  word   rt\n     1   the  312 \n"]
+)
+def test_spaces_divide_columns_if_nothing_else_does(table, text):
+    assert cells(table(text, columns=["word"])) == [["1", "the", "312"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item\tIA_LABEL\trt\n1\tRead\t312\n1\tthe\t300\n1\ttext\t405\n1\tnow.\t330\n",
+        "list,IA_LABEL\na,Read\na,text\na,now.\n",
+        "IA_LABEL\nRead\nthe\ntext\nnow.\n",
+    ],
+)
+def test_a_row_of_data_that_holds_the_wanted_name_is_no_header(table, text):
+    with pytest.raises(InputError, match=r"no column is called 'text'; .*'IA_LABEL'"):
+        table(text, columns=["text"]).column("text")
 
 
 def test_too_long_a_cell_is_refused_at_the_limit(table):
@@ -115,7 +171,8 @@ def test_an_ambiguous_delimiter_is_settled_by_the_flag(table):
     [
         ("word,b\n1,2\nWell, no,3\n4,5\n", ":3: this row has 3 cells"),
         ('word,b\n1,2\n"open,2,3\n4,5\n', ":3: .*quotation mark"),
-        ("word,b\n1,a,2\n2,word,3\n3,c,4\n", ":2: .*name every column"),  # R's row names
+        ("word,rt\nthe,312,5\nold,400,1\nelk,7,5\n", ":2: .*name every column"),
+        ("n,word\n1,Well, no\n", ":2: .*name every column"),
         ("a,b\n1,2\n", "no column is called 'word'; the columns are 'a', 'b'"),
         ("word,word\n1,2\n", "2 columns are called"),
         ("\n\n", "empty"),

@@ -12,10 +12,11 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 from adjoin.cli import options
-from adjoin.cli.inputs import load_model, read_sentences, workers
+from adjoin.cli.inputs import load_model, workers
 from adjoin.cli.output import Style, as_json, destination, style_of
 from adjoin.cli.progress import Progress
 from adjoin.cli.results import provenance_of
+from adjoin.cli.studies import add_table_options, read_study
 
 if TYPE_CHECKING:
     from adjoin.tasks.scoring import Perplexity
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_text(parser)
+    add_table_options(parser)
     options.add_scoring_model(parser)
     options.add_table_output(parser)
     options.add_workers(parser)
@@ -32,8 +34,9 @@ def run(args: argparse.Namespace) -> int:
     from adjoin.tasks.scoring import perplexity_of, score_sentences
 
     model = load_model(args)
+    sentences = read_study(args, model, strict=False).sentences()
     with Progress.over_lines("Scoring", None if args.running_text else args.file) as bar:
-        scored = score_sentences(model, read_sentences(args, model), **workers(args))
+        scored = score_sentences(model, sentences, **workers(args))
         result = perplexity_of(bar.track(scored))
     with destination(args.output) as stream:
         style = style_of(args, stream)
