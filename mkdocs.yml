@@ -1,0 +1,60 @@
+site_name: adjoin
+site_description: Probabilistic Tree Adjoining Grammars as exact, incremental language models
+strict: true
+use_directory_urls: false # so that the pages also open straight from the folder
+
+theme:
+  name: readthedocs
+  highlightjs: false # which would load a script from another site
+
+validation:
+  anchors: warn
+  unrecognized_links: warn
+
+markdown_extensions:
+  - pymdownx.superfences
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_style: null
+            filters: ["!^_"]
+            merge_init_into_class: true
+            separate_signature: true
+            show_signature_annotations: true
+            show_root_full_path: false
+            show_root_toc_entry: false
+            show_source: false
+
+nav:
+  - index.md
+  - tutorial.md
+  - Scoring:
+      - scoring.md
+      - reading-times.md
+      - syntaxgym.md
+      - minimal-pairs.md
+      - speech.md
+      - mixtures.md
+      - corpora.md
+  - Grammars:
+      - parsing.md
+      - pictures.md
+      - consistency.md
+      - training.md
+      - fitting.md
+  - Reference:
+      - model-card.md
+      - formats.md
+      - limits.md
+      - performance.md
+      - public-corpora.md
+      - api.md
+      - reference.md
+  - Internals:
+      - architecture.md
+      - algorithm.md
