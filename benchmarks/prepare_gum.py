@@ -52,7 +52,7 @@ def rules_of(tree):
                 [RENAMED.get(label) or label.strip("-").partition("-")[0].replace("$", "S")]
             )
         elif word:
-            stack[-1].append('"' + re.sub(r'["\\]', r"\\\g<0>", word) + '"')
+            stack[-1].append(f"'{word}'" if '"' in word else f'"{word}"')
         else:
             parent, *children = stack.pop()
             stack[-1].append(parent)

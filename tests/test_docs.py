@@ -20,7 +20,7 @@ import pytest
 from cli_support import run
 from support import DATA, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- (?P<note>.*) -->\n)?```(?P<kind>\w*)\n(?P<body>(?s:.*?))^```$", re.M)
 COMMAND = re.compile(r"^\$ (?P<line>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n)*)", re.M)
 DASK_PORT = "8786"  # which someone's own cluster may be using

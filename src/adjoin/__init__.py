@@ -8,17 +8,10 @@ import sys
 
 import lazy_loader
 
-from adjoin import notebook_hook, old_pickles
+from adjoin import display, notebook_hook, old_pickles
 
 # The public names are those in `__init__.pyi`.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-
-def _render(thing: object) -> str | None:
-    from adjoin.display.notebook import view
-
-    return view(thing)
-
-
-notebook_hook.renderer = _render
+notebook_hook.renderer = display.notebook_view
 sys.meta_path.append(old_pickles.MovedModules())
