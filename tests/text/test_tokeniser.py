@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from support import DATA, needs_data
 
-from adjoin.text.tokeniser import Tokeniser
+from adjoin.text.tokeniser import Conventions, Tokeniser
 
 COMMON = ". , ? ! : $ % ... n't 's 'll 've na ' No. No no said"
 SPLITTING = f'{COMMON} - " “ ” ’s n’t — -LRB- -RRB- [ ] e-mail /'
@@ -14,7 +14,7 @@ CLASSIC = f"{COMMON} - well-known `` '' ` -- -LRB- -RRB-"
 def tokenise(vocabulary, text, **about):
     words = set(vocabulary.split())
     model = SimpleNamespace(vocabulary=words, knows=words.__contains__, about=about)
-    return list(Tokeniser(model)(text.split()))
+    return list(Tokeniser(Conventions.of(model))(text.split()))
 
 
 def spelled(vocabulary, text, **about):
@@ -90,7 +90,7 @@ def test_no_character_is_lost_or_moved():
 @needs_data
 def test_text_that_is_already_tokenised_is_nearly_always_left_alone():
     words = set((DATA / "gum/train.txt").read_text("utf-8").split())
-    tokeniser = Tokeniser(SimpleNamespace(vocabulary=words, knows=words.__contains__))
+    tokeniser = Tokeniser(Conventions(words, words.__contains__))
     lines = [line.split() for line in (DATA / "gum/dev.txt").read_text("utf-8").splitlines()]
     same = sum([token.text for token in tokeniser(line)] == line for line in lines)
     assert same / len(lines) > 0.99

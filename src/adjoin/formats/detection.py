@@ -79,12 +79,14 @@ def grammar_kind(text: str, name: str, by_suffix: Kind | None) -> Kind:
 
 
 def treebank_kind(lines: Iterator[str]) -> tuple[Kind, Iterator[str]]:
-    """The notation of a treebank, and its lines again, with the leading comments blanked."""
-    # The first line that is no comment decides: in CoNLL-U it begins with a word's number.
-    skipped, first = 0, ""
-    for first in lines:
-        if first.lstrip()[:1] not in ("", "#"):
+    """The notation of a treebank, and its lines again."""
+    from adjoin.formats.corpora.conllu import is_dependency_line
+
+    head: list[str] = []
+    for line in lines:
+        head.append(line)
+        if is_dependency_line(line):
+            return Kind.CONLLU, itertools.chain(head, lines)
+        if line.lstrip()[:1] not in ("", "#"):
             break
-        skipped += 1
-    kind = Kind.CONLLU if re.match(r"\s*[0-9][-.0-9]*\s", first) else Kind.TREEBANK
-    return kind, itertools.chain(itertools.repeat("", skipped), [first], lines)
+    return Kind.TREEBANK, itertools.chain(head, lines)

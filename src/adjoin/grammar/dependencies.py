@@ -1,7 +1,8 @@
 """Sentences of a dependency treebank."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,21 @@ class DependencySentence:
 
     tokens: tuple[Token, ...]
     multiwords: tuple[Multiword, ...] = ()
+    text: str | None = None
+    """The sentence as it was written, if the treebank says."""
+
+    def __setstate__(self, state: list[Any]) -> None:
+        DependencySentence.__init__(self, *state)  # An older pickle lacks the last field.
+
+
+def written_tokens(sentence: DependencySentence) -> Iterator[tuple[str, tuple[Token, ...]]]:
+    """Each token as it is written, with its words."""
+    multiwords = {multiword.first: multiword for multiword in sentence.multiwords}
+    first = 1
+    while first <= len(sentence.tokens):
+        token = multiwords.get(first) or Multiword(first, first, sentence.tokens[first - 1].form)
+        yield token.form, sentence.tokens[first - 1 : token.last]
+        first = token.last + 1
 
 
 def dependents_of(heads: Sequence[int]) -> list[list[int]]:

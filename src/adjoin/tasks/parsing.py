@@ -1,7 +1,6 @@
 """Parsing the sentences of a corpus, and spelling out the results."""
 
 import math
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -50,13 +49,3 @@ def as_record(parse: Parse) -> dict[str, Any]:
         "derivation": str(parse.derivation),
         "dependencies": [link._asdict() for link in parse.dependencies],
     }
-
-
-def as_conllu(sentence: Sentence, parse: Parse | None) -> Iterator[str]:
-    """The lines of a CoNLL-U sentence. The elementary tree of each word is its XPOS."""
-    yield f"# text = {' '.join(sentence.spaced)}"
-    for n, word in enumerate(sentence.words):
-        link = parse.dependencies[n] if parse else None
-        tree, head, relation = (link.tree, link.head, link.relation) if link else "___"
-        yield f"{n + 1}\t{word}\t_\t_\t{'_'.join(tree.split())}\t_\t{head}\t{relation}\t_\t_"
-    yield ""

@@ -1,1 +1,1 @@
-"""From ordinary text to sentences and tokens."""
+"""From raw text to the sentences and tokens that a model reads, and back to CoNLL-U."""

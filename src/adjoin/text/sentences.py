@@ -2,22 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.corpora.table.header import watching_for_a_header
 from adjoin.formats.reading.decoding import name_of, read_lines
+from adjoin.formats.reading.invisible import visible
 from adjoin.formats.reading.kinds import Kind
 from adjoin.grammar.grammar import END
-from adjoin.lm.base import LanguageModel
+from adjoin.lm.base import LanguageModel, as_model
 from adjoin.lm.ngram import BEGIN
-from adjoin.text.tokeniser import TITLES, Token, Tokeniser, as_typed, is_abbreviation
+from adjoin.lm.unknown import UnknownWords
+from adjoin.text.sentence_ends import Item, SentenceEnds
+from adjoin.text.splitter.splitter import Splitter
+from adjoin.text.tokeniser import Conventions, Token, Tokeniser, as_typed
 
-_CLOSERS = "\"'”’»)]}"
-_OPENERS = "\"'`“‘„«([{—–-"
-_ENDING = re.compile(r"[.?!…。？！]$")
+_BETWEEN_ASCII_SPACES = re.compile(r"\S+", re.ASCII)
+_OUTER_PUNCTUATION = re.compile(r"^\W+|(?<!\W)\W+$")
 
 
 class Sentence(NamedTuple):
@@ -44,15 +49,60 @@ class Sentence(NamedTuple):
 class SentenceReader:
     """Makes sentences for one model. With `tokenized`, text is split at white space only."""
 
-    def __init__(self, model: LanguageModel, *, tokenized: bool = False) -> None:
-        self._tokenise = as_typed if tokenized else Tokeniser(model)
+    def __init__(self, model: LanguageModel | Conventions, *, tokenized: bool = False) -> None:
+        self._model, self._tokenized = model, tokenized
+
+    @cached_property
+    def _conventions(self) -> Conventions:
+        return self._model if isinstance(self._model, Conventions) else Conventions.of(self._model)
+
+    @cached_property
+    def _tokenise(self) -> Callable[[Sequence[str]], Iterator[Token]]:
+        return as_typed if self._tokenized else Tokeniser(self._conventions)
+
+    @cached_property
+    def _ends(self) -> SentenceEnds:
+        splitter = self._conventions.splitter
+        return splitter.sentence_ends if splitter else SentenceEnds()
+
+    def split(self, text: str) -> list[str]:
+        """The white-space words that show. A no-break space does not part a word of the model."""
+        if text.isascii():
+            return text.split()
+        chunks = _BETWEEN_ASCII_SPACES.findall(text)
+        return [word for chunk in chunks for word in self._words_in(chunk) if visible(word)]
+
+    def _words_in(self, chunk: str) -> list[str]:
+        words = chunk.split()
+        if words == [chunk]:
+            return words
+        if self._tokenized and chunk in self._conventions.vocabulary:
+            return [chunk]
+        forms = [chunk] if self._tokenized else [chunk, _OUTER_PUNCTUATION.sub("", chunk)]
+        return [chunk.strip()] if any(map(self._conventions.with_spaces, forms)) else words
+
+    def _normalised(self, word: str) -> str:
+        """A white-space word as the model is to see it."""
+        if word.isascii():
+            return word
+        composed, clean = unicodedata.normalize("NFC", word), visible(word)
+        if composed == clean and len(word.split()) == 1:
+            return clean
+        # Other toolkits keep such characters in their words, and their models must score alike.
+        vocabulary = self._conventions.vocabulary
+        if composed in vocabulary and (self._tokenized or clean not in vocabulary):
+            return composed
+        return (self._conventions.with_spaces(clean) or clean) if self._tokenized else clean
+
+    def read(self, text: str, path: str | None = None, line: int | None = None) -> Sentence:
+        """The text as one sentence."""
+        return self.sentence(self.split(text), path, line)
 
     def sentence(
         self, spaced: Sequence[str], path: str | None = None, line: int | None = None
     ) -> Sentence:
         """The sentence with these white-space words."""
-        composed = [unicodedata.normalize("NFC", text) for text in spaced]
-        tokens = list(self._tokenise(composed))
+        tokens = list(self._tokenise([self._normalised(word) for word in spaced]))
         # Text prepared for n-gram toolkits may have its sentences marked already.
         if tokens and tokens[0].word == BEGIN:
             del tokens[0]
@@ -61,6 +111,16 @@ class SentenceReader:
         if any(token.word == END for token in tokens):
             raise InputError(f"{END} ends a sentence, so it cannot stand inside one", path, line)
         return Sentence(tuple(spaced), tuple(tokens), path, line)
+
+    def split_sentences(self, lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+        """The first line and the white-space words of each sentence of running text."""
+        return self._ends.split(lines, self.split)
+
+    def group(
+        self, items: Iterable[Item], words_of: Callable[[Item], Sequence[str]]
+    ) -> Iterator[list[Item]]:
+        """Items that each hold some white-space words, such as a table's rows, by sentence."""
+        return self._ends.group(items, words_of)
 
     def from_lines(
         self,
@@ -74,7 +134,7 @@ class SentenceReader:
 
         A blank line is skipped or, with `blanks`, gives a sentence with no words.
         """
-        found = split_sentences(lines) if running else enumerate(map(str.split, lines), 1)
+        found = self.split_sentences(lines) if running else enumerate(map(self.split, lines), 1)
         return (self.sentence(spaced, path, line) for line, spaced in found if spaced or blanks)
 
     def from_file(
@@ -91,45 +151,37 @@ class SentenceReader:
         return self.from_lines(lines, name, running=running, blanks=blanks)
 
 
-def split_sentences(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
-    """The first line and the white-space words of each sentence. A blank line always ends one."""
-    spaced: list[str] = []
-    first = 1
-    for number, line in enumerate(lines, 1):
-        for text in line.split() or [""]:
-            if spaced and (not text or ends_sentence(spaced, text)):
-                yield first, spaced
-                spaced = []
-            if text:
-                first = first if spaced else number
-                spaced.append(text)
-    if spaced:
-        yield first, spaced
+def tokenise(text: str, model: LanguageModel) -> list[str]:
+    """The words of one sentence, split and spelled as the model's treebank would have them.
+
+    They are what `model.parse`, `model.sentence_logprob` and `state.advance` take.
+    """
+    if not isinstance(text, str):
+        raise InputError(f"expected one sentence as a string, not a {type(text).__name__}")
+    return list(SentenceReader(as_model(model)).read(text).words)
+
+
+def running_sentences(
+    lines: Iterable[str],
+    unknown: UnknownWords,
+    splitter: Splitter | None,
+    path: str | None = None,
+    *,
+    tokenized: bool = False,
+) -> Iterator[Sentence]:
+    """The sentences of running text, split for a model that is still being trained."""
+    conventions = Conventions(unknown.vocabulary, unknown.knows, unknown.lowercase, splitter)
+    reader = SentenceReader(conventions, tokenized=tokenized)
+    for line, spaced in reader.split_sentences(lines):
+        # In a large corpus `</s>` may well be the subject of a sentence, which is then left out.
+        with suppress(InputError):
+            if (sentence := reader.sentence(spaced, path, line)).tokens:
+                yield sentence
+
+
+split_sentences = SentenceEnds().split
 
 
 def ends_sentence(spaced: Sequence[str], following: str) -> bool:
     """Whether, in running text, these white-space words are complete when `following` is next."""
-    if not following.strip(_CLOSERS + ".?!"):
-        # A mark on its own closes the sentence, unless it is a quotation mark that opens the next.
-        may_open = following == '"' and bool(_ENDING.search(spaced[-1]))
-        return may_open and sum(text.count('"') for text in spaced) % 2 == 0
-    last = "".join(spaced[-1:] if spaced[-1].strip(_CLOSERS) else spaced[-2:]).rstrip(_CLOSERS)
-    if not _ENDING.search(last) or following[0] in ",;:":
-        return False
-    word, next_word = last.lstrip(_OPENERS), following.lstrip(_OPENERS)
-    if word.endswith(".") and not word.endswith(".."):
-        is_initial = len(word) == 2 and word[0].isupper() and word != "I."
-        is_number = word in ("No.", "Fig.", "p.") and next_word[:1].isdigit()
-        if is_initial or is_number or word[:-1].lower() in TITLES:
-            return False
-        if is_abbreviation(word):
-            return next_word.lower() in _SENTENCE_OPENERS and next_word[0].isupper()
-    # In text that has capitals, a sentence does not begin without one.
-    return not next_word[:1].islower() or spaced[0].lstrip(_OPENERS)[:1].islower()
-
-
-# After "U.S." or "etc." a capital may begin a name; these it does not.
-_SENTENCE_OPENERS = frozenset(
-    "a an the this that these those there it he she they we you i "  # noqa: SIM905
-    "but and however in on if when".split()
-)
+    return len(list(SentenceEnds().group([spaced, [following]], list))) > 1

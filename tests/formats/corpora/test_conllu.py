@@ -32,8 +32,8 @@ def test_empty_nodes_may_come_first_or_after_the_first_word():
     assert [len(sentence.tokens) for sentence in parse(text + "\n" + text)] == [2, 2]
 
 
-def test_a_space_in_a_word_becomes_an_underscore():
-    assert parse(rows((1, 0)).replace("w", "10\xa0000"))[0].tokens[0].form == "10_000"
+def test_a_space_in_a_word_is_kept():
+    assert parse(rows((1, 0)).replace("w", "10\xa0000"))[0].tokens[0].form == "10 000"
 
 
 @pytest.mark.parametrize(

@@ -77,12 +77,15 @@ class _Report(NamedTuple):
     """What is written for each sentence. Workers do this too, since drawing takes time."""
 
     view: str
+    """`tree`, `derivation`, `dependencies` or `json`."""
     k: int | None
+    """How many parses to give, each with its rank. None is the best one, without a rank."""
     sum_states: bool
     width: int | None
-    """of the terminal, if the output goes to one"""
+    """The terminal's width in columns, or None if the output does not go to one."""
 
     def lines(self, model: TagModel, item: tuple[int, Sentence]) -> list[str]:
+        """Parse a numbered sentence, and give what is to be written for it."""
         from adjoin.tasks.parsing import as_record, best_parses
 
         number, sentence = item
@@ -93,15 +96,21 @@ class _Report(NamedTuple):
             records = [as_record(parse) for parse in parses]
             return [as_json({"sentence_id": number, "words": sentence.words, "parses": records})]
         ranked = enumerate([*parses] or [None], 1)
-        return [line for rank, parse in ranked for line in self._one(sentence, number, rank, parse)]
+        return [
+            line
+            for rank, parse in ranked
+            for line in self._parse_lines(sentence, number, rank, parse)
+        ]
 
-    def _one(self, sentence: Sentence, number: int, rank: int, parse: Parse | None) -> list[str]:
+    def _parse_lines(
+        self, sentence: Sentence, number: int, rank: int, parse: Parse | None
+    ) -> list[str]:
         from adjoin.formats.corpora.treebank import format_tree
-        from adjoin.tasks.parsing import as_conllu, placeholder
+        from adjoin.tasks.parsing import placeholder
+        from adjoin.text.conllu_output import as_conllu
 
         if self.view == "dependencies":
-            name = f"{number}.{rank}" if self.k else number
-            return [f"# sent_id = {name}", *as_conllu(sentence, parse)]
+            return list(as_conllu(f"{number}.{rank}" if self.k else f"{number}", sentence, parse))
         figures = [number, rank, f"{parse.logprob:z}" if parse else "-inf"] if self.k else []
         tree = parse.tree if parse else placeholder(sentence)
         if self.view == "tree" and self.width and (picture := _picture(tree, self.width)):

@@ -72,13 +72,15 @@ def read_lines(
     *,
     expect: Sequence[Kind] = (),
     keep_inner_marks: bool = False,
+    verbatim: bool = False,
 ) -> Iterator[str]:
     """Every line of a file, blank ones too, without its end, as soon as it arrives.
 
     The path `-` is standard input. A file that is clearly of none of the kinds in `expect` is
     refused as such. With `keep_inner_marks`, byte-order marks go only from the start of a line.
+    `verbatim` does the same, and also leaves accents as they were saved.
     """
-    for block in _clean_blocks(path, encoding, expect, keep_inner_marks):
+    for block in _clean_blocks(path, encoding, expect, keep_inner_marks or verbatim, verbatim):
         yield from block.removesuffix("\n").split("\n")
 
 
@@ -94,7 +96,11 @@ def _check_kind(text: str, expect: Sequence[Kind], path: str) -> None:
 
 
 def _clean_blocks(
-    path: FilePath, encoding: str | None, expect: Sequence[Kind], keep_inner_marks: bool = False
+    path: FilePath,
+    encoding: str | None,
+    expect: Sequence[Kind],
+    keep_inner_marks: bool = False,
+    verbatim: bool = False,
 ) -> Iterator[str]:
     """Clean text in blocks of whole lines."""
     name = name_of(path)
@@ -105,7 +111,8 @@ def _clean_blocks(
             raise InputError(cause, name, line + block.count("\n", 0, block.index("\0")))
         # Files joined with `cat` have marks in the middle, and DOS ends a file with Ctrl-Z.
         block = _LEADING_MARK.sub("", block) if keep_inner_marks else block.replace("\ufeff", "")
-        block = unicodedata.normalize("NFC", block.removesuffix("\x1a"))
+        block = block.removesuffix("\x1a")
+        block = block if verbatim else unicodedata.normalize("NFC", block)
         # Text copied from a README may still be in its code fence.
         if fenced := fenced or (line == 1 and bool(_FENCE.match(block))):
             block = _FENCE.sub("", block)

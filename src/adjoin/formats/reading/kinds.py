@@ -30,12 +30,14 @@ GRAMMARS = (Kind.PTAG, Kind.PCFG, Kind.ALTO, Kind.XML)
 
 _HEAD = 1 << 16
 _COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|$)")
-# In order of trial. They are matched against the lines that are no comments, with spaces folded.
+_CONLLU_PLUS = re.compile(r"\s*#\s*global\.columns\s*=")
+# The signs, in the order in which they are tried. They are matched against the start of the file,
+# without its comments and with each run of spaces made one.
 _SIGNS = {
     Kind.XML: r"\A<(?:\?xml\s|!DOCTYPE\s|!--|(?:grammar|mcgrammar|html)[\s>])",
     Kind.JSON: r'\A(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
     Kind.ARPA: r"^\\data\\\s*^ngram\s",
-    # ("name" :KEYWORD
+    # A Lisp list of a quoted name and a keyword: ("name" :UNIFICATION-EQUATIONS
     Kind.XTAG: r'\A\("[^"\n]*"\s+:[A-Z]',
     # Ten columns, with numbers for the word and its head
     Kind.CONLLU: r"\A\d+(?:[-.]\d+)?(?:\t[^\t\n]*){5}\t(?:\d+|_)(?:\t[^\t\n]*){3}$",
@@ -55,6 +57,8 @@ _PATTERNS = {kind: re.compile(sign, re.MULTILINE) for kind, sign in _SIGNS.items
 
 def recognise(text: str) -> Kind | None:
     """The kind of file that begins with `text`, if it shows a clear sign of one."""
+    if _CONLLU_PLUS.match(text):
+        return Kind.CONLLU
     lines = (line for line in text[:_HEAD].split("\n") if not _COMMENT.match(line))
     head = "\n".join(re.sub(r"[^\S\t]+", " ", line.strip()[:2000]) for line in lines)
     spaced = re.sub(r"[ \t]+", " ", head)
