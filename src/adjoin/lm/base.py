@@ -1,7 +1,7 @@
 """What every language model offers, be it a grammar, an n-gram model or a mixture."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Self
 
 from adjoin.errors import InputError
@@ -27,7 +27,10 @@ class State(ABC):
 
     @abstractmethod
     def next_logprobs(self) -> Mapping[str, float]:
-        """log Pr(word | prefix) for each word that can come next; `</s>` ends the sentence."""
+        """log Pr(word | prefix) for each word that can come next; `</s>` ends the sentence.
+
+        Unknown words are not listed one by one: their classes are.
+        """
 
 
 class LanguageModel(ABC):
@@ -55,12 +58,21 @@ class LanguageModel(ABC):
         """The token that is scored in place of the word: itself, or its class if it is unknown."""
         return word
 
+    @property
+    def spells(self) -> bool:
+        """Whether an unknown word pays for its letters, as well as for its class."""
+        return False
+
     def spelling_logprob(self, word: str) -> float:
         """log Pr(the word's letters | its class), which `advance` adds to that of the class.
 
         It is 0 for a known word, for the name of a class, and if the model cannot spell.
         """
         return 0.0
+
+    def spelling_logprobs(self, words: Sequence[str]) -> list[float]:
+        """`spelling_logprob` for each of many words, which can be much faster."""
+        return [self.spelling_logprob(word) for word in words]
 
     def class_only(self) -> Self:
         """The model without its spelling: an unknown word gets all of its class's probability."""

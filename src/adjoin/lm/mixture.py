@@ -5,6 +5,7 @@
 Both sums run over the members that still find h possible. The mixture's vocabulary is the union
 of theirs. A member scores a word that it lacks as its own token for it, an unknown-word class as a
 rule, and the shares of one token add up to 1, so each member stays a distribution over the union.
+A member that can spell shares out a class by its spelling model, and so keeps its own values.
 """
 
 from __future__ import annotations
@@ -23,7 +24,9 @@ from adjoin.lm.base import LanguageModel, State, as_model, word_list
 from adjoin.lm.ngram import NgramModel
 
 UNSEEN_WORDS = 1000
-"""How many words that no member knows an unknown-word class is taken to hold."""
+"""How many words that no member knows an class is taken to hold, if it has no spelling model."""
+
+_LEAST_LEFT = 1e-6
 
 
 class Mixture(LanguageModel):
@@ -31,7 +34,8 @@ class Mixture(LanguageModel):
 
     Unless they are given, an n-gram model has half the weight of any other member.
 
-    A word that no member knows falls into a class of the member that has the most classes.
+    A word that no member knows falls into a class of one member, which also spells it: the member
+    with the most classes, among those that can spell if any can.
     """
 
     def __init__(
@@ -41,7 +45,7 @@ class Mixture(LanguageModel):
         if weights is None:
             weights = [1 if isinstance(member, NgramModel) else 2 for member in self.members]
         self.weights = _scaled(weights, len(self.members))
-        self._classifier = max(self.members, key=lambda member: len(member.unknown_classes))
+        self._classifier = max(self.members, key=lambda m: (m.spells, len(m.unknown_classes)))
         self._words = frozenset().union(*(m.vocabulary - m.unknown_classes for m in self.members))
         self._words -= self._classifier.unknown_classes
         self._views = [
@@ -65,6 +69,22 @@ class Mixture(LanguageModel):
             return word
         return next((m for m in self.members if m.knows(word)), self._classifier).terminal(word)
 
+    @property
+    def spells(self) -> bool:
+        return self._classifier.spells
+
+    def spelling_logprob(self, word: str) -> float:
+        if not self.spells or self.knows(word) or (name := self.terminal(word)) == word:
+            return 0.0
+        # The mixture's class is the member's, less the words that other members know.
+        view = self._views[self.members.index(self._classifier)]
+        return self._classifier.spelling_logprob(word) - view.shares.get(name, {}).get(name, 0.0)
+
+    def class_only(self) -> Mixture:
+        if not self.spells:
+            return self
+        return Mixture([member.class_only() for member in self.members], self.weights)
+
     def start(self) -> MixtureState:
         states = tuple(_if_possible(view.model.start()) for view in self._views)
         return MixtureState(self, states, 0.0)
@@ -80,7 +100,7 @@ class _View:
 
     def __init__(self, model: LanguageModel, words: Set[str], classes: Set[str]) -> None:
         self.model = model.normalised() if isinstance(model, NgramModel) else model
-        own = model.vocabulary
+        own, own_classes = model.vocabulary, model.unknown_classes
         borrowers = defaultdict(list)
         for word in sorted((words | classes) - own):
             if (token := model.terminal(word)) in own:
@@ -94,10 +114,10 @@ class _View:
             self.tokens.update(dict.fromkeys(covered, token))
             if token in words or token in classes:
                 covered.append(token)
-            unseen = sum(word in classes for word in covered)
-            sizes = {word: UNSEEN_WORDS / unseen if word in classes else 1.0 for word in covered}
-            total = math.fsum(sizes.values())
-            self.shares[token] = {word: math.log(size / total) for word, size in sizes.items()}
+            if model.spells and token in own_classes:
+                self.shares[token] = _shares_by_spelling(model, covered, classes | {token})
+            else:
+                self.shares[token] = _even_shares(covered, classes)
         self.vocabulary = frozenset(own - self.shares.keys()).union(*self.shares.values())
 
     def advance(self, state: State, word: str) -> tuple[State | None, float]:
@@ -118,6 +138,28 @@ class _View:
         return logprobs
 
 
+def _even_shares(covered: Sequence[str], classes: Set[str]) -> dict[str, float]:
+    """Each word counts once, and the classes together count as `UNSEEN_WORDS` words."""
+    unseen = sum(word in classes for word in covered)
+    sizes = {word: UNSEEN_WORDS / unseen if word in classes else 1.0 for word in covered}
+    total = math.fsum(sizes.values())
+    return {word: math.log(size / total) for word, size in sizes.items()}
+
+
+def _shares_by_spelling(
+    model: LanguageModel, covered: Sequence[str], classes: Set[str]
+) -> dict[str, float]:
+    """Each word has the probability of its letters, and the classes divide what is left."""
+    words = [word for word in covered if word not in classes]
+    names = [word for word in covered if word in classes]
+    shares = dict(zip(words, model.spelling_logprobs(words), strict=True))
+    # A model that ignores capitals gives each case of a word the same, so these can pass 1.
+    left = max(1 - math.fsum(map(math.exp, shares.values())), _LEAST_LEFT)
+    shares.update((name, math.log(left / len(names))) for name in names)
+    total = float(np.logaddexp.reduce(list(shares.values())))
+    return {word: share - total for word, share in shares.items()}
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class MixtureState(State):
     """The state of each member, or None for one that finds the prefix impossible."""
@@ -127,10 +169,14 @@ class MixtureState(State):
     logprob: float
 
     def advance(self, word: str) -> MixtureState:
+        if self.logprob == -math.inf:
+            return self
         states, logprobs = self._advance_members(word)
         terms = [weight + logprobs[n] for n, weight in self._log_weights().items()]
         step = float(np.logaddexp.reduce(terms, initial=-math.inf))
-        return MixtureState(self.mixture, states, self.logprob + step)
+        return MixtureState(
+            self.mixture, states, self.logprob + step + self.mixture.spelling_logprob(word)
+        )
 
     def next_logprobs(self) -> Mapping[str, float]:
         total: dict[str, float] = {}

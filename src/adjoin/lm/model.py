@@ -6,7 +6,7 @@ import copy
 import logging
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import reduce
 from typing import TYPE_CHECKING, Any, Self, cast
 
@@ -19,6 +19,7 @@ from adjoin.grammar.grammar import END, Grammar
 from adjoin.lm.about import About
 from adjoin.lm.base import LanguageModel, State, word_list
 from adjoin.lm.parts import Parts, Source
+from adjoin.lm.spelling import SpellingModel
 from adjoin.lm.unknown import UnknownWords
 from adjoin.notebook_hook import as_html
 
@@ -133,6 +134,34 @@ class TagModel(LanguageModel):
             self.unknown.knows(word) if self.unknown else word in self.vocabulary
         )
 
+    @property
+    def spells(self) -> bool:
+        return self.unknown is not None and "spelling" in self.parts
+
+    def spelling_logprob(self, word: str) -> float:
+        spelling = self._spelling() if self._is_spelled(word) else None
+        return spelling.logprob(word, self.terminal(word)) if spelling else 0.0
+
+    def spelling_logprobs(self, words: Sequence[str]) -> list[float]:
+        spelled = [word for word in words if self._is_spelled(word)]
+        found = {}
+        if spelled and (spelling := self._spelling()):
+            logprobs = spelling.logprobs(spelled, [self.terminal(word) for word in spelled])
+            found = dict(zip(spelled, logprobs.tolist(), strict=True))
+        return [found.get(word, 0.0) for word in words]
+
+    def _is_spelled(self, word: str) -> bool:
+        """The name of a class is not spelled out: it stands for all the words of the class."""
+        return self.spells and not self.knows(word) and self.terminal(word) != word
+
+    def _spelling(self) -> SpellingModel | None:
+        return self.parts.open("spelling", SpellingModel)
+
+    def class_only(self) -> Self:
+        model = copy.copy(self)
+        model.parts = self.parts.without("spelling")
+        return model
+
     def with_beam(self, threshold: float) -> Self:
         """An *approximate* copy that drops each item holding at most this share of the prefix.
 
@@ -164,7 +193,10 @@ class TagModel(LanguageModel):
             f"parser {sum_states}", lambda: Parser(self.grammar, sum_states, self.parts)
         )
         settings, as_treebank = Settings(self.max_memory, self._beam), "treebank" in self.about
-        return parser.parses(word_list(words), self.terminal, settings, as_treebank)
+        words = word_list(words)
+        parses = parser.parses(words, self.terminal, settings, as_treebank)
+        spelled = math.fsum(map(self.spelling_logprob, words))
+        return (_with_spelling(parse, spelled) for parse in parses) if spelled else parses
 
     def check(self) -> ConsistencyReport:
         """Decide whether the probabilities of all sentences sum to 1."""
@@ -173,6 +205,12 @@ class TagModel(LanguageModel):
         return check(self.grammar)
 
     _repr_html_ = as_html
+
+
+def _with_spelling(parse: Parse, spelled: float) -> Parse:
+    return type(parse)(
+        parse.derivation, parse.tree, parse.dependencies, lambda: parse.logprob + spelled
+    )
 
 
 def with_grammar(model: TagModel, grammar: Grammar) -> TagModel:
@@ -187,8 +225,15 @@ class TagState(State):
     """A `TagModel` that has read a prefix. It has no chart once that is impossible or ended."""
 
     def __init__(
-        self, model: TagModel, words: tuple[str, ...], chart: Chart | None, logprob: float
+        self,
+        model: TagModel,
+        words: tuple[str, ...],
+        chart: Chart | None,
+        logprob: float,
+        spelled: float = 0.0,
     ) -> None:
+        self._spelled = spelled
+        """The part of `logprob` that is for the letters of unknown words. The chart lacks it."""
         self._model, self._words, self._chart, self.logprob = model, words, chart, logprob
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -205,15 +250,16 @@ class TagState(State):
         if self.logprob == -math.inf:
             return self
         model, chart, logprob = self._model, None, -math.inf
+        spelled = self._spelled + model.spelling_logprob(word)
         if self._chart and word == END:
             logprob = self.logprob + _log(self._chart.end)
         elif self._chart:
             settings = Settings(model.max_memory, model._beam)
             chart = model._compiled.engine.advance(self._chart, model.terminal(word), settings)
-            logprob = chart.logprob if chart else -math.inf
+            logprob = chart.logprob + spelled if chart else -math.inf
         if logprob == -math.inf and self._chart and (word == END or model.knows(word)):
             _warn_of_underflow(model._compiled.engine, self._chart, word)
-        return type(self)(model, (*self._words, word), chart, logprob)
+        return type(self)(model, (*self._words, word), chart, logprob, spelled)
 
     def next_logprobs(self) -> dict[str, float]:
         if self._chart is None:

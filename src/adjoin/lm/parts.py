@@ -62,6 +62,10 @@ class Parts(Mapping[str, Packed]):
                 raise InputError(f"the model's {name} is corrupted ({error})") from None
         return self._opened[name]
 
+    def without(self, name: str) -> Parts:
+        """All the other parts."""
+        return Parts({**self._sources, name: None})
+
     def __getitem__(self, name: str) -> Packed:
         source = self._sources[name]
         if isinstance(source, Packed):

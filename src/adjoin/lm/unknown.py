@@ -74,6 +74,11 @@ def signatures(word: str, vocabulary: Container[str]) -> list[str]:
     return [*(f"<unk:{shape}:-{ending}>" for ending in endings), f"<unk:{shape}>"]
 
 
+def class_shape(name: str) -> str:
+    """The shape of the words of a class, such as `upper`, or nothing if they may have any."""
+    return name.split(":")[1].removesuffix(">") if name.startswith("<unk:") else ""
+
+
 def _shape(word: str, vocabulary: Container[str]) -> str:
     if not any(map(str.isalnum, word)):
         return "symbol"
