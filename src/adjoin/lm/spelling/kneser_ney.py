@@ -144,7 +144,7 @@ def _smoothed(level: _Level, histories: int) -> tuple[Floats, Floats]:
     kept = counts - _discounts(counts)[np.minimum(counts, 3)]
     history = level.keys // _KEY_BASE
     own = kept / np.maximum(np.bincount(history, counts, histories), 1)[history]
-    return own, 1 - np.bincount(history, own, histories)
+    return own, 1 - np.bincount(history, own, histories).astype(float)
 
 
 def _discounts(counts: Ints) -> Floats:
