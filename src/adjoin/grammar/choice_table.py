@@ -22,8 +22,12 @@ ZERO_CODE = 255
 
 _CODES_IN_AN_OCTAVE = 8
 
-LEVELS: Floats = np.append(np.sqrt(np.sqrt(np.sqrt(np.ldexp(1.0, -np.arange(ZERO_CODE))))), 0.0)
-"""[code] -> 2 ** (-code / 8). Square roots, unlike powers, round alike on every machine."""
+_FIRST_OCTAVE = np.array([1024, 939, 861, 790, 724, 664, 609, 558]) / 1024
+
+LEVELS: Floats = np.ravel([np.ldexp(_FIRST_OCTAVE, -octave) for octave in range(32)])
+"""[code] -> 2 ** (-code / 8), to ten bits. So few are the same on every machine, and let the engine
+store each weight of a row in half the usual room."""
+LEVELS[ZERO_CODE] = 0.0
 
 _CELLS_AT_ONCE = 2**18
 """Rows are worked on in groups of about this many cells, to keep arrays of floats small."""
@@ -67,7 +71,7 @@ class ChoiceTable:
         """The table whose rows are nearest to being in proportion to `weights[row, option]`.
 
         Each weight is rounded to the row's largest times a power of 2 ** (-1/8), which moves it by
-        at most 4.4%. One that is positive stays at least 2.8e-10 of the largest, and 0 stays 0.
+        at most 4.5%. One that is positive stays at least 2.8e-10 of the largest, and 0 stays 0.
         """
         given = np.asarray(weights)
         if given.ndim != 2 or given.shape[1] != len(options) or not len(options):

@@ -34,13 +34,14 @@ class Decoder(ABC):
     The search numbers a chart's items from 0 up, and the symbols that yield nothing from -2 down.
     """
 
-    def __init__(self, grammar: Grammar, best: bool) -> None:
-        rules = binarise(grammar)
-        weights = side_weights(rules)
+    def __init__(self, grammar: Grammar, best: bool, labels: Sequence[str] = ()) -> None:
+        rules = binarise(grammar, frozenset(labels))
+        sides = side_weights(rules)
+        weights = sides.weights
         self._binarised = summed = sum_routes(rules) if best else rules
         self._silent = best_silences(summed, weights[:, NEITHER])
         empty = self._silent if best else weights[:, NEITHER]
-        self._compilation = compile_rules(summed, weights, empty, simple=False, best=best)
+        self._compilation = compile_rules(summed, sides, empty, simple=False, best=best)
         self._engine = self._compilation.engine
         quiet = np.flatnonzero((summed.forms > Form.WORD) & (self._silent[summed.parents] > 0))
         self._quiet = quiet[np.argsort(summed.parents[quiet], kind="stable")]

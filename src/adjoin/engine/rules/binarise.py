@@ -1,10 +1,10 @@
-"""Step 1: a grammar as weighted rules with at most two children.
+"""Binarising: a grammar as weighted rules with at most two children.
 
 A symbol yields a pair of strings, left and right of a foot. One with no foot counts as having all
 its words on the left, so a single rule, COMPOSE, both joins siblings and adjoins on a spine.
 """
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -17,7 +17,17 @@ from adjoin.arrays import Floats, Ints
 from adjoin.grammar.choice_table import ChoiceTable, tables_of
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
 from adjoin.grammar.listing import list_options
-from adjoin.grammar.trees import Address, Anchor, Child, Foot, Node, Word, children_of, fold
+from adjoin.grammar.trees import (
+    Address,
+    Anchor,
+    Child,
+    Foot,
+    Node,
+    Word,
+    children_of,
+    descendants,
+    fold,
+)
 
 EMPTY = 0
 """The symbol with no words on either side: `""`, `nil` and a bare foot."""
@@ -74,10 +84,14 @@ class Binarised:
     drawn: Ints
     """[rule] -> its tree or `nil`, as a position in `options`; else one of the codes above"""
     options: list[str]
+    shapes: Ints
+    """[option] -> for a tree that has one word and no site, a number for what is above the word"""
     families: Ints
     """[symbol] -> a number shared by the symbols that differ only in latent states"""
     lexical: Ints
     """[symbol] -> whether it is a choice of words"""
+    labels: dict[int, tuple[str, ...]]
+    """[symbol] -> the nodes that it stands for, among those whose labels were to be kept"""
     vocabulary: Vocabulary
     root: int
 
@@ -85,14 +99,17 @@ class Binarised:
 class _Builder:
     """Numbers the symbols. Equal subtrees, and equal runs of first siblings, get one symbol."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, kept_labels: Container[str]) -> None:
         self.rules: list[tuple[int, int, int, int]] = []
         self.families: list[int] = []
         self.words: dict[str, int] = {}
         self.anchors: list[int] = []
         self.word_of: dict[int, int] = {}
         self._family_numbers: dict[Hashable, int] = {}
-        self._made: dict[tuple[Form, int, int], int] = {}
+        self.labels: dict[int, tuple[str, ...]] = {}
+        self._kept_labels = kept_labels
+        self._made: dict[Hashable, int] = {}
+        self._bodies: dict[int, tuple[Form, int, int]] = {}
         self._symbol(Form.EMPTY, EMPTY)
         self.symbols = {name: self.fresh(base_name(name)) for name in grammar.choices}
         self.symbols[NIL] = EMPTY
@@ -105,15 +122,25 @@ class _Builder:
     def number(self, word: Word) -> int:
         return self.words.setdefault(word.text, len(self.words))
 
-    def _symbol(self, form: Form, a: int, b: int = EMPTY) -> int:
-        if (form, a, b) not in self._made:
-            leaf = form <= Form.WORD
-            symbol = self.fresh((form, a) if leaf else (form, self.families[a], self.families[b]))
-            self._made[form, a, b] = symbol
+    def _symbol(self, form: Form, a: int, b: int = EMPTY, labels: tuple[str, ...] = ()) -> int:
+        """The symbol whose only rule is this one."""
+        if (symbol := self._made.get((form, a, b, labels))) is None:
+            children = a if form <= Form.WORD else (self.families[a], self.families[b])
+            symbol = self._made[form, a, b, labels] = self.fresh((form, children, labels))
+            self._bodies[symbol] = form, a, b
             self.rules.append((form, symbol, a, b))
-            if form == Form.WORD:
+            if labels:
+                self.labels[symbol] = labels
+            elif form == Form.WORD:
                 self.word_of[symbol] = a
-        return self._made[form, a, b]
+        return symbol
+
+    def _labelled(self, symbol: int, label: str) -> int:
+        """A symbol that yields the same, and also stands for a node with this label."""
+        if symbol == EMPTY or label not in self._kept_labels:
+            return symbol
+        form, a, b = self._bodies.get(symbol, (Form.COPY, symbol, EMPTY))
+        return self._symbol(form, a, b, (*self.labels.get(symbol, ()), label))
 
     def _compose(self, *symbols: int) -> int:
         whole = EMPTY
@@ -134,7 +161,7 @@ class _Builder:
         symbols = [symbol for symbol, _ in below]
         spine = next((n for n, (_, on_spine) in enumerate(below) if on_spine), None)
         if spine is None:
-            inner = self._compose(*symbols)
+            inner = self._labelled(self._compose(*symbols), node.label)
             return inner if site == EMPTY else self._symbol(Form.FILL, site, inner), False
         # The two sides wrap the spine one after the other: both at once would cost O(n^6).
         right = self._compose(*symbols[spine + 1 :])
@@ -153,9 +180,13 @@ class _Builder:
         return Form.COPY, symbol, drawn
 
 
-def binarise(grammar: Grammar) -> Binarised:
-    """Rules that derive each sentence in as many ways, and with the same weights, as `grammar`."""
-    builder = _Builder(grammar)
+def binarise(grammar: Grammar, kept_labels: Container[str] = ()) -> Binarised:
+    """Rules that derive each sentence in as many ways, and with the same weights, as `grammar`.
+
+    Labels are forgotten, except that the nodes off the spine that have one of the `kept_labels`
+    can be told from their symbols.
+    """
+    builder = _Builder(grammar, kept_labels)
     for name, tree in grammar.trees.items():
         top: Child = tree
         builder.symbols[name], _ = fold(top, children_of, builder.node)
@@ -178,17 +209,38 @@ def binarise(grammar: Grammar) -> Binarised:
     listed[1] = np.where(listed[1] < 0, len(vocabulary.words) + ~listed[1], listed[1])
 
     owners = [builder.symbols[name] for name in grammar.choices]
-    forms, a = np.append(inner[0], listed[0]), np.append(inner[2], listed[1])
+    forms, a = np.append(inner[0], listed[0]).astype(np.int8), np.append(inner[2], listed[1])
     parents = np.append(inner[1], np.repeat(owners, sizes))
     b = np.append(inner[3], np.full(listed.shape[1], EMPTY))
     drawn = np.append(np.full(inner.shape[1], NO_DRAW), listed[2])
     weights = np.append(np.ones(inner.shape[1]), probabilities)
     links = adjacency(parents[drawn == LINK], a[drawn == LINK], root + 1)
     lexical = reachable(links, np.array(builder.anchors, np.int64))
-    names, families = list(builder.draws), np.array(builder.families)
     return Binarised(
-        forms, parents, a, b, weights, drawn, names, families, lexical, vocabulary, root
+        forms=forms,
+        parents=parents,
+        a=a,
+        b=b,
+        weights=weights,
+        drawn=drawn,
+        options=list(builder.draws),
+        shapes=_shapes(grammar, builder),
+        families=np.array(builder.families),
+        lexical=lexical,
+        labels=builder.labels,
+        vocabulary=vocabulary,
+        root=root,
     )
+
+
+def _shapes(grammar: Grammar, builder: _Builder) -> Ints:
+    numbers: dict[tuple[str, ...], int] = {}
+    shapes = np.full(len(builder.draws), -1)
+    for name, tree in grammar.trees.items():
+        if builder.symbols[name] in builder.word_of:
+            above = tuple(node.label for node in descendants(tree) if isinstance(node, Node))
+            shapes[builder.draws[name]] = numbers.setdefault(above, len(numbers))
+    return shapes
 
 
 @lru_cache(maxsize=2**16)

@@ -1,4 +1,4 @@
-"""Step 5: the rules that only prediction needs.
+"""Fronts: the rules that only prediction needs.
 
 A prefix can end inside the left side of a context, or inside its gap. So each context gets a
 *front*: a string symbol for its left side, with the right side summed out.

@@ -1,4 +1,4 @@
-"""Step 4, for contexts: rules that differ only in their earlier context share one product.
+"""Sharing products: rules that differ only in their earlier context share one product.
 
 W → V U and W → V U′ become W → V P, where the *pool* P is a new context that copies U and U′. So
 all the trees that adjoin at one site pay for one NEST between them, as strings share a slot.

@@ -1,30 +1,39 @@
-"""Step 2: the offline equations. How much of a symbol's weight has words on which sides?
+"""The offline equations: how much of a symbol's weight has words on which sides of the foot?
 
 The paper's H is the weight with no words, and its H' the total. Subtracting one from the other
 would lose digits, so the weights with words have equations of their own. Those are linear in
 their own unknowns, and stay well conditioned where the grammar is critical.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
-from adjoin.arrays import Floats
-from adjoin.engine.rules.binarise import Binarised, Form
+from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
+from adjoin.analysis.graphs import Mask, adjacency, proof_heights, reachable
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.rules.binarise import EMPTY, Binarised, Form
 
 NEITHER, LEFT, RIGHT, BOTH = range(4)
 """The sides on which a yield has words, as a bit mask. Each is the weight of exactly that case."""
 
 _NO_RIGHT, _NO_LEFT, _TOTAL, _SOME = range(4, 8)
-_UNKNOWNS = 8
+"""Sums of those cases: with no word on the right, none on the left, all, and with some word."""
+_CASES = 8
+
+_ZERO = 0
+"""The unknown that has no terms, and stands for every case that cannot occur."""
+
+_LARGEST_IMBALANCE = 1e-10
 
 Term = tuple[int, int | None, int | None]
-"""The parent's unknown gets the product of one unknown of child a and one of child b."""
+"""A case of the parent gets the product of one case of child a and one of child b."""
 
 _TERMS: dict[Form, list[Term]] = {
     Form.EMPTY: [(case, None, None) for case in (NEITHER, _NO_RIGHT, _NO_LEFT, _TOTAL)],
     Form.WORD: [(case, None, None) for case in (LEFT, _NO_RIGHT, _TOTAL, _SOME)],
-    Form.COPY: [(case, case, None) for case in range(_UNKNOWNS)],
+    Form.COPY: [(case, case, None) for case in range(_CASES)],
     Form.RIGHT: [
         *[(case, NEITHER, None) for case in (NEITHER, _NO_RIGHT)],
         *[(case, _TOTAL, None) for case in (_NO_LEFT, _TOTAL)],
@@ -48,28 +57,103 @@ _TERMS: dict[Form, list[Term]] = {
 }
 
 
-def side_weights(rules: Binarised) -> Floats:
-    """[symbol, sides] -> the weight of the finite derivations with words on exactly those sides."""
-    symbols = len(rules.families)
-    targets, coefficients, terms, factors = [], [], [], []
-    count = 0
-    for form, templates in _TERMS.items():
-        chosen = np.flatnonzero((rules.forms == form) & (rules.weights > 0))
+class SideWeights(NamedTuple):
+    """The solution of the offline equations."""
+
+    weights: Floats
+    """[symbol, sides] -> the weight of the finite derivations with words on exactly those sides"""
+    possible: Mask
+    """[symbol, sides] -> whether there is any such derivation, even if its weight underflows"""
+    balanced: bool
+    """whether each symbol's four weights add up to its total, as they do unless digits were lost"""
+
+
+def side_weights(rules: Binarised) -> SideWeights:
+    """Solve the offline equations."""
+    system, unknowns = side_equations(rules)
+    solution = least_fixed_point(system)
+    weights, totals = solution[unknowns[:, : BOTH + 1]], solution[unknowns[:, _TOTAL]]
+    imbalance = abs(weights.sum(axis=1) - totals)
+    balanced = bool((imbalance <= _LARGEST_IMBALANCE * totals + np.finfo(float).tiny).all())
+    return SideWeights(weights, productive(system)[unknowns[:, : BOTH + 1]], balanced)
+
+
+def side_equations(rules: Binarised) -> tuple[PolynomialSystem, Ints]:
+    """The equations, and [symbol, case] -> its unknown. Weights may be of any type of number."""
+    positive = rules.weights > 0
+    unknowns, own = _unknowns(rules, positive)
+    targets, coefficients, degrees, factors = [], [], [], []
+    for form, terms in _TERMS.items():
+        chosen = np.flatnonzero((rules.forms == form) & positive)
         parents, weights = rules.parents[chosen], rules.weights[chosen]
-        if form == Form.WORD:
-            weights = np.bincount(parents, weights).astype(float)
-            parents = np.flatnonzero(weights)
-            weights = weights[parents]
-        for target, *cases in templates:
-            targets.append(parents * _UNKNOWNS + target)
-            coefficients.append(weights)
-            for children, case in zip((rules.a, rules.b), cases, strict=True):
-                if case is not None:
-                    terms.append(np.arange(count, count + len(chosen)))
-                    factors.append(children[chosen] * _UNKNOWNS + case)
-            count += len(parents)
-    places = np.concatenate(terms), np.concatenate(factors)
-    ones = np.ones(len(places[0]), np.int64)
-    powers = sparse.csr_array((ones, places), shape=(count, symbols * _UNKNOWNS))
-    system = PolynomialSystem(np.concatenate(targets), np.concatenate(coefficients), powers)
-    return least_fixed_point(system).reshape(symbols, _UNKNOWNS)[:, : BOTH + 1].copy()
+        if form == Form.WORD and len(chosen):
+            firsts = np.flatnonzero(np.diff(parents, prepend=-1))
+            parents, weights = parents[firsts], np.add.reduceat(weights, firsts)
+        for case, *child_cases in terms:
+            kept = np.flatnonzero(own[:, case][parents])
+            children = [
+                unknowns[:, child_case][symbols[chosen[kept]]]
+                for symbols, child_case in zip((rules.a, rules.b), child_cases, strict=True)
+                if child_case is not None
+            ]
+            by_term = np.array(children, np.int32).reshape(len(children), len(kept)).T
+            nonzero = (by_term != _ZERO).all(axis=1)
+            kept = kept[nonzero]
+            targets.append(unknowns[:, case][parents[kept]])
+            coefficients.append(weights[kept])
+            degrees.append(np.full(len(kept), len(children), np.int32))
+            factors.append(by_term[nonzero].ravel())
+    bounds = np.cumsum(np.concatenate([np.zeros(1, np.int32), *degrees]), dtype=np.int32)
+    shape = len(bounds) - 1, unknowns.max() + 1
+    powers = sparse.csr_array(
+        (np.ones(bounds[-1], np.int8), np.concatenate(factors), bounds), shape
+    )
+    powers.sum_duplicates()
+    return PolynomialSystem(np.concatenate(targets), np.concatenate(coefficients), powers), unknowns
+
+
+def _unknowns(rules: Binarised, positive: Mask) -> tuple[Ints, Mask]:
+    """[symbol, case] -> its unknown, and whether that is its own and so needs an equation.
+
+    Most symbols are never empty and have words on one side only. Then each case is either
+    impossible or the same as the total, and one unknown serves for all eight.
+    """
+    empty, left, right = _possibilities(rules, positive)
+    own = np.zeros((len(empty), _CASES), bool)
+    own[:, _TOTAL], own[:, NEITHER], own[:, _SOME] = True, empty, empty & (left | right)
+    own[:, [LEFT, RIGHT, BOTH, _NO_RIGHT, _NO_LEFT]] = (left & right)[:, None]
+    unknowns = np.cumsum(own).reshape(own.shape) * own
+    for case, same_as, where in (
+        (_SOME, _TOTAL, ~empty),
+        (LEFT, _SOME, left & ~right),
+        (RIGHT, _SOME, right & ~left),
+        (_NO_RIGHT, NEITHER, ~left),
+        (_NO_LEFT, NEITHER, ~right),
+        (_NO_RIGHT, _TOTAL, ~right),
+        (_NO_LEFT, _TOTAL, ~left),
+    ):
+        unknowns[where, case] = unknowns[where, same_as]
+    return unknowns, own
+
+
+def _possibilities(rules: Binarised, positive: Mask) -> tuple[Mask, Mask, Mask]:
+    """[symbol] -> whether it may be empty, have a word on the left, and have one on the right.
+
+    Only a "no" is certain, since a rule may need a child that can never finish.
+    """
+    count, forms = len(rules.families), rules.forms
+    inner = np.flatnonzero((forms > Form.WORD) & positive)
+    parents, a, b = rules.parents[inner], rules.a[inner], rules.b[inner]
+    # The first rule has no children, and says that EMPTY is empty.
+    bounds, children = np.append(0, np.arange(len(inner) + 1) * 2), np.column_stack((a, b)).ravel()
+    bodies = sparse.csr_array((np.ones(len(children), bool), children, bounds), (len(a) + 1, count))
+    empty = proof_heights(np.append(EMPTY, parents), bodies) >= 0
+
+    copies, composes = forms[inner] == Form.COPY, forms[inner] == Form.COMPOSE
+    passes_up = adjacency(
+        np.concatenate((a[copies | composes], b[composes])),
+        np.concatenate((parents[copies | composes], parents[composes])),
+        count,
+    )
+    left = reachable(passes_up, rules.parents[(forms == Form.WORD) | (forms == Form.FILL)])
+    return empty, left, reachable(passes_up, rules.parents[forms == Form.RIGHT])

@@ -1,4 +1,4 @@
-"""Step 4: fewer symbols and slots, by folding rules into their neighbours.
+"""Simplifying: fewer symbols and slots, by folding rules into their neighbours.
 
 Each new rule is a product of old ones, and the record of which lets expected counts flow back.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.graphs import adjacency, reachable
+from adjoin.analysis.graphs import Mask
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import CONCAT, COPY, WORD
 from adjoin.engine.rules.split import ABSENT, Rules
@@ -25,13 +25,6 @@ class Simplified(NamedTuple):
 
     rules: Rules
     uses: sparse.csr_array
-
-
-def find_categories(rules: Rules, parts: int) -> Ints:
-    """[part] -> whether it always yields exactly one word."""
-    copies = rules[rules.kinds == COPY]
-    users = adjacency(copies.later, copies.parents, parts)
-    return ~reachable(users, rules.parents[rules.kinds < COPY])
 
 
 def _selection(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
@@ -78,8 +71,9 @@ def _has_one_rule(rules: Rules, parts: int) -> Ints:
     return np.bincount(rules.parents, minlength=parts) == 1
 
 
-def _bypass_aliases(rules: Rules, root: int, parts: int) -> Simplified:
+def _bypass_aliases(rules: Rules, root: int, category: Mask) -> Simplified:
     """Where a part's only rule is a copy, use its child instead."""
+    parts = len(category)
     alias = (
         (rules.kinds == COPY) & _has_one_rule(rules, parts)[rules.parents] & (rules.parents != root)
     )
@@ -92,11 +86,11 @@ def _bypass_aliases(rules: Rules, root: int, parts: int) -> Simplified:
     return _product(rules, new, factors)
 
 
-def _lift_single_uses(rules: Rules, root: int, parts: int) -> Simplified:
+def _lift_single_uses(rules: Rules, root: int, category: Mask) -> Simplified:
     """Where a part's only use is a copy, give its rules to the parent. Categories stay apart."""
     copies = np.flatnonzero(rules.kinds == COPY)
     parents, children = rules.parents[copies], rules.later[copies]
-    category = find_categories(rules, parts)
+    parts = len(category)
     links = copies[_used_once(rules, parts)[children] & (category[parents] == category[children])]
     ends, paths = _follow(rules, links, rules.later[links], rules.parents[links], parts)
     kept = np.delete(np.arange(len(rules)), links)
@@ -106,8 +100,9 @@ def _lift_single_uses(rules: Rules, root: int, parts: int) -> Simplified:
     return _product(rules, new, factors)
 
 
-def _unfold_copies(rules: Rules, root: int, parts: int) -> Simplified:
+def _unfold_copies(rules: Rules, root: int, category: Mask) -> Simplified:
     """X → P with P → A B becomes X → A B, where many such rules then share the slot (X, B)."""
+    parts = len(category)
     joining = np.flatnonzero((rules.kinds == CONCAT) & _has_one_rule(rules, parts)[rules.parents])
     body = np.full(parts, ABSENT)
     body[rules.parents[joining]] = joining
@@ -129,10 +124,11 @@ def _unfold_copies(rules: Rules, root: int, parts: int) -> Simplified:
     return _product(rules, new[kept], factors[kept])
 
 
-def _merge_beginnings(rules: Rules, root: int, parts: int) -> Simplified:
+def _merge_beginnings(rules: Rules, root: int, category: Mask) -> Simplified:
     """X → A B and X → C B become one rule, whose first child has the rules of both A and C, if
     those are used nowhere else. So rules share their endings as well as their beginnings."""
-    private = _used_once(rules, parts) & ~find_categories(rules, parts)
+    parts = len(category)
+    private = _used_once(rules, parts) & ~category
     users = np.flatnonzero((rules.kinds == CONCAT) & private[rules.earlier])
     slots = rules.parents[users] * parts + rules.later[users]
     _, first, slot, sharing = np.unique(
@@ -155,14 +151,14 @@ def _merge_beginnings(rules: Rules, root: int, parts: int) -> Simplified:
     return _product(rules, new, factors[kept])
 
 
-def simplify(rules: Rules, root: int, parts: int) -> Simplified:
-    """Rules that give every sentence the same weight."""
-    uses = sparse.eye_array(len(rules), format="csr")
+def simplify(given: Simplified, root: int, category: Mask) -> Simplified:
+    """Rules that give every sentence the same weight. `category[part]` says which are those."""
+    rules, uses = given
     for step in _bypass_aliases, _lift_single_uses, _unfold_copies:
-        rules, factors = step(rules, root, parts)
+        rules, factors = step(rules, root, category)
         uses = factors @ uses
     while True:
-        merged, factors = _merge_beginnings(rules, root, parts)
+        merged, factors = _merge_beginnings(rules, root, category)
         if len(rules) - len(merged) <= _WORTH_A_ROUND * len(rules):
             return Simplified(merged, factors @ uses)
         rules, uses = merged, factors @ uses

@@ -1,4 +1,4 @@
-"""Step 3: rules in which every part has a word.
+"""Splitting: rules in which every part has a word.
 
 Each symbol is split into *parts* by the sides on which it has words. One-sided parts are plain
 strings, and only the two-sided part stays a context, so only real wrapping costs more than O(n^3).
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adjoin.analysis.graphs import adjacency, reachable
+from adjoin.analysis.graphs import Mask, adjacency, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery import layout
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
@@ -93,10 +93,17 @@ class Split:
     """[rule] -> whether its later child is child a of the binarised rule"""
 
 
-def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
+def part_totals(side_weights: Floats) -> Floats:
+    """[part] -> z, the weight of all that it yields. A front has that of its context."""
+    totals = side_weights.copy()
+    totals[:, FRONT] = totals[:, BOTH]
+    return totals.ravel()
+
+
+def split(binarised: Binarised, possible: Mask, empty: Floats) -> Split:
     """Split the rules, keeping those that can be reached and can finish.
 
-    `live[symbol, sides]` is positive where that part yields anything, and `empty[symbol]` is the
+    `possible[symbol, sides]` says whether that part yields anything, and `empty[symbol]` is the
     weight of yielding nothing.
     """
     g = binarised
@@ -105,11 +112,10 @@ def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
     origins, silent, later_first = [words], [g.b[words]], [np.ones(len(words), bool)]
     for form, cases in _SPLITS.items():
         candidates = np.flatnonzero((g.forms == form) & (g.weights > 0))
+        a, b = g.a[candidates], g.b[candidates]
         for sides, (parent_sides, kind, later) in cases.items():
-            possible = (live[g.a[candidates], sides[_A]] > 0) & (
-                live[g.b[candidates], sides[_B]] > 0
-            )
-            chosen = candidates[possible]
+            a_fits, b_fits = possible[:, sides[_A]], possible[:, sides[_B]]
+            chosen = candidates[a_fits[a] & b_fits[b]]
             children = g.a[chosen], g.b[chosen]
             other, other_sides = children[1 - later], sides[1 - later]
             wordless = other if other_sides == NEITHER else np.zeros_like(other)
@@ -126,5 +132,5 @@ def split(binarised: Binarised, live: Floats, empty: Floats) -> Split:
             silent.append(wordless)
             later_first.append(np.full(len(chosen), later == _A))
     rules = Rules.join(groups)
-    kept = rules.reachable_from(g.root * PARTS + LEFT, len(live) * PARTS)
+    kept = rules.reachable_from(g.root * PARTS + LEFT, len(possible) * PARTS)
     return Split(rules[kept], *(np.concatenate(by)[kept] for by in (origins, silent, later_first)))
