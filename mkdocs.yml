@@ -35,6 +35,7 @@ nav:
   - tutorial.md
   - Scoring:
       - scoring.md
+      - spelling.md
       - reading-times.md
       - syntaxgym.md
       - minimal-pairs.md

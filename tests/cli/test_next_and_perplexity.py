@@ -6,6 +6,7 @@ from ngram_support import write_arpa
 from support import CASES
 
 from adjoin.formats.registry import load
+from adjoin.lm.model import TagState
 
 COUNTING = CASES / "counting.ptag"
 
@@ -77,3 +78,17 @@ def test_json_says_which_model_gave_it(tmp_path):
     arpa = write_arpa(tmp_path, "a b c d")
     found = run("perplexity", "-g", COUNTING, "--ngram", arpa, "--json", stdin="a").json()
     assert (found["model"], found["model_version"]) == ([str(COUNTING), str(arpa)], [None, None])
+
+
+def test_running_out_of_memory_names_the_line_and_the_rest_is_scored(monkeypatch):
+    advance = TagState.advance
+
+    def fail_on_x(state, word):
+        if word == "x":
+            raise MemoryError
+        return advance(state, word)
+
+    monkeypatch.setattr(TagState, "advance", fail_on_x)
+    result = run("perplexity", "-g", COUNTING, "--json", stdin="a b c d\na x\n")
+    assert "<stdin>:2: not scored from token 2 on: out of memory" in result.err
+    assert (result.json()["skipped"], result.json()["tokens"]) == (1, 5)

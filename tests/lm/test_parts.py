@@ -40,6 +40,12 @@ def test_a_copy_of_a_model_keeps_its_parts(copy):
     assert parts.open("absent", Numbers) is None
 
 
+def test_a_saved_model_keeps_its_parts(tmp_path):
+    adjoin.save(model_with(odd=Numbers("odd", [1, 3])), tmp_path / "m.adjoin")
+    parts = pickle.loads(pickle.dumps(adjoin.load(tmp_path / "m.adjoin"))).parts
+    assert vars(parts.open("odd", Numbers)) == {"name": "odd", "values": [1, 3]}
+
+
 def test_a_part_is_read_once_and_only_when_it_is_opened():
     reads = []
     model = model_with(odd=lambda: reads.append(1) or Numbers("odd", [1]).pack())

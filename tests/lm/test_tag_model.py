@@ -47,6 +47,7 @@ def test_an_impossible_prefix_stays_impossible(english, word):
     state = english.start().advance(word)
     assert state.logprob == state.advance("the").logprob == -math.inf
     assert state.next_logprobs() == {}
+    assert state.advance("the") is state  # so the rest of a long line costs nothing
 
 
 def test_models_and_states_pickle_and_copy(english):

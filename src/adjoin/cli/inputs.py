@@ -44,16 +44,17 @@ def load_model(args: argparse.Namespace) -> LanguageModel:
     if not args.mix:
         return models[0]
 
-    from adjoin.lm.mixture import Mixture, best_weights, member_logprobs
+    from adjoin.lm.mixture import Mixture, best_weights
 
     mixture = Mixture(models, args.weights)
     if args.fit_weights:
         from adjoin.cli.progress import Progress
         from adjoin.parallel.mapping import ordered_map
+        from adjoin.tasks.scoring import held_out_logprobs
 
-        held_out = (sentence.words for sentence in read_sentences(args, mixture, args.fit_weights))
+        held_out = read_sentences(args, mixture, args.fit_weights)
         with Progress("Fitting weights") as bar:
-            scores = ordered_map(member_logprobs, mixture, held_out, **workers(args))
+            scores = ordered_map(held_out_logprobs, mixture, held_out, **workers(args))
             mixture = Mixture(models, best_weights(bar.track(scores)))
         note(f"fitted --weights {','.join(f'{weight:.4g}' for weight in mixture.weights)}")
     return mixture

@@ -91,7 +91,9 @@ class Mixture(LanguageModel):
 
     def fit(self, sentences: Iterable[Sequence[str]]) -> Mixture:
         """The mixture whose weights make these held-out sentences, lists of words, likeliest."""
-        scores = (member_logprobs(self, words) for words in sentences)
+        scores = (
+            member_logprobs(self, words, f"sentence {n}") for n, words in enumerate(sentences, 1)
+        )
         return Mixture(self.members, best_weights(scores))
 
 
@@ -101,16 +103,16 @@ class _View:
     def __init__(self, model: LanguageModel, words: Set[str], classes: Set[str]) -> None:
         self.model = model.normalised() if isinstance(model, NgramModel) else model
         own, own_classes = model.vocabulary, model.unknown_classes
-        borrowers = defaultdict(list)
+        covered_by = defaultdict(list)
         for word in sorted((words | classes) - own):
             if (token := model.terminal(word)) in own:
-                borrowers[token].append(word)
+                covered_by[token].append(word)
 
         self.shares: dict[str, dict[str, float]] = {}
         """For each token that stands for others, the log share of each word that it covers."""
         self.tokens: dict[str, str] = {}
         """The member's token for each word that it lacks."""
-        for token, covered in borrowers.items():
+        for token, covered in covered_by.items():
             self.tokens.update(dict.fromkeys(covered, token))
             if token in words or token in classes:
                 covered.append(token)
@@ -205,14 +207,15 @@ class MixtureState(State):
         return {n: math.log(weights[n] / total) for n in live}
 
 
-def member_logprobs(mixture: Mixture, words: Sequence[str]) -> NDArray[np.float64]:
+def member_logprobs(mixture: Mixture, words: Sequence[str], place: str) -> NDArray[np.float64]:
     """log Pr(token | prefix) by token and member, with NaN once the member has dropped out."""
     state, rows = mixture.start(), []
     for word in [*word_list(words), END]:
         try:
             states, logprobs = state._advance_members(word)
-        except LimitError as error:
-            warn(f"fitting weights without the end of a held-out sentence: {error}")
+        except (LimitError, MemoryError) as error:
+            cause = error if isinstance(error, LimitError) else "out of memory"
+            warn(f"{place}: fitting weights without the end of a held-out sentence: {cause}")
             break
         state = MixtureState(mixture, states, 0.0)
         rows.append(logprobs)

@@ -89,6 +89,7 @@ class NgramModel(LanguageModel):
         return model
 
     def _after(self, history: bytes, word: int) -> bytes:
+        """The history once the word is read: as many of the last words as the model can use."""
         longer = history + word.to_bytes(_ID.itemsize, "big")
         return longer[max(0, len(longer) - (self.order - 1) * _ID.itemsize) :]
 
@@ -128,7 +129,7 @@ class NgramModel(LanguageModel):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class NgramState(State):
-    """The last words read; `history` is None once the sentence is over or impossible."""
+    """`history` is the key of the last words read, or None once nothing more can follow."""
 
     model: NgramModel
     history: bytes | None

@@ -2,7 +2,8 @@
 
 from adjoin.grammar.trees import escape_word
 
-_ROWS = (
+# Each row holds ways of writing one mark. A way that is in two rows takes after the first.
+_SAME_MARK = (
     ("(", "-LRB-", "-lrb-"),
     (")", "-RRB-", "-rrb-"),
     ("[", "-LSB-", "-LRB-"),
@@ -16,10 +17,10 @@ _ROWS = (
     ("-", "‐", "‑"),
     ("...", "…"),
 )
-_OTHERS = {spelling: row for row in reversed(_ROWS) for spelling in row}
+_VARIANTS = {spelling: row for row in reversed(_SAME_MARK) for spelling in row}
 
 
 def spellings(word: str) -> tuple[str, ...]:
     """The word, and then how else a treebank may write it, the closest first."""
     apostrophes = word.replace("’", "'"), word.replace("'", "’")
-    return word, *apostrophes, *_OTHERS.get(word, ()), escape_word(word), word.replace("_", " ")
+    return word, *apostrophes, *_VARIANTS.get(word, ()), escape_word(word), word.replace("_", " ")

@@ -91,6 +91,7 @@ def rescore(
     model: LanguageModel | None = None,
     *,
     acoustic_costs: FilePath | None = None,
+    words: FilePath | None = None,
     acoustic_weight: float = 1.0,
     lm_weight: float = 1.0,
     word_penalty: float = 0.0,
@@ -104,24 +105,20 @@ def rescore(
     each a text and its acoustic log-likelihood. The result maps each name to its rows, best first.
     Without a model, the English one is used.
     """
+    model = _or_english(model)
     lists: Iterable[Sequence[Hypothesis]]
     if isinstance(source, str | os.PathLike):
-        lists, path = read_nbest(source, acoustic_costs), name_of(source)
+        lists = read_nbest(source, acoustic_costs, words=words, vocabulary=model.vocabulary)
+        path = name_of(source)
     elif not isinstance(source, Mapping):
         raise InputError("expected a path, or a mapping from utterances to their hypotheses")
-    elif acoustic_costs is not None:
-        raise InputError("only Kaldi's text files take a file of acoustic costs")
+    elif acoustic_costs is not None or words is not None:
+        raise InputError("only Kaldi's text files take a file of acoustic costs or of words")
     else:
         lists, path = [_hypotheses(*entry) for entry in source.items()], None
     weights = rescoring.Weights(acoustic_weight, lm_weight, word_penalty)
     rankings = rescoring.rescore(
-        _or_english(model),
-        lists,
-        weights,
-        path,
-        tokenized=tokenized,
-        jobs=jobs,
-        scheduler=scheduler,
+        model, lists, weights, path, tokenized=tokenized, jobs=jobs, scheduler=scheduler
     )
     return {
         ranked[0].hypothesis.utterance: _named(rescoring.COLUMNS, rescoring.tabulate(ranked))

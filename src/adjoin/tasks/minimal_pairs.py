@@ -45,7 +45,7 @@ def judge_pairs(
     """The verdict on each pair, in order."""
     reader = SentenceReader(model, tokenized=tokenized)
     sentences = (
-        [reader.sentence(text.split(), pair.path, pair.line) for text in (pair.good, pair.bad)]
+        [reader.read(text, pair.path, pair.line) for text in (pair.good, pair.bad)]
         for pair in pairs
     )
     return ordered_map(_judge, model, sentences, jobs=jobs, scheduler=scheduler)

@@ -1,10 +1,10 @@
 """Saying in a result which model gave it."""
 
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 
 from adjoin.lm.base import LanguageModel
 from adjoin.lm.mixture import Mixture
+from adjoin.release import version
 
 
 def provenance(model: LanguageModel, paths: Sequence[str | None] = ()) -> dict[str, object]:
@@ -21,12 +21,5 @@ def provenance(model: LanguageModel, paths: Sequence[str | None] = ()) -> dict[s
     return {
         "model": names if isinstance(model, Mixture) else names[0],
         "model_version": versions if isinstance(model, Mixture) else versions[0],
-        "adjoin_version": _adjoin_version(),
+        "adjoin_version": version(),
     }
-
-
-def _adjoin_version() -> str | None:
-    try:
-        return version("adjoin")
-    except PackageNotFoundError:  # run from its source, without being installed
-        return None

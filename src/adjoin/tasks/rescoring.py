@@ -61,8 +61,7 @@ def rescore(
     reader = SentenceReader(model, tokenized=tokenized)
     ahead, behind = tee(lists)
     sentences = (
-        [reader.sentence(h.text.split(), path or h.utterance, h.line) for h in nbest]
-        for nbest in ahead
+        [reader.read(h.text, path or h.utterance, h.line) for h in nbest] for nbest in ahead
     )
     scored = ordered_map(_logprobs, model, sentences, jobs=jobs, scheduler=scheduler)
     expects_scores = bool(weights.acoustic)

@@ -6,13 +6,16 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.grammar import END
 from adjoin.lm.base import LanguageModel, State
+from adjoin.lm.mixture import Mixture, member_logprobs
 from adjoin.parallel.mapping import ordered_map
 from adjoin.text.sentences import Sentence
 
@@ -20,6 +23,7 @@ TIE = 1e-9
 """Bits within which two surprisals are tied: sums that are equal on paper differ by rounding."""
 
 _SPLIT_MEASURES = ("syntactic", "lexical")
+_OUT_OF_MEMORY = "out of memory (if the line holds many sentences, give --running-text)"
 
 
 class Score(NamedTuple):
@@ -30,7 +34,7 @@ class Score(NamedTuple):
     syntactic: float = math.nan
     """The bits of the surprisal spent on the structure, up to the token's category."""
     lexical: float = math.nan
-    """The bits spent on the token, given its category."""
+    """The bits spent on the token, given its category. They include its spelling."""
     entropy: float = math.nan
     """The entropy in bits of the token that follows."""
     prefix_logprob: float = math.nan
@@ -82,6 +86,23 @@ def entropy(state: State) -> float:
     return bits(float(np.sum(np.exp(logprobs) * logprobs)))
 
 
+def advance_through(
+    state: State, words: Sequence[str], place: str, done: int = 0
+) -> Iterator[State]:
+    """The state after each word of a sentence but the first `done`, which `state` has read.
+
+    If the work passes a limit or memory runs out, a warning names the place and the states stop.
+    """
+    for position in range(done, len(words)):
+        try:
+            state = state.advance(words[position])
+        except (LimitError, MemoryError) as error:
+            cause = error if isinstance(error, LimitError) else _OUT_OF_MEMORY
+            warn(f"{place}: not scored from token {position + 1} on: {cause}")
+            return
+        yield state
+
+
 def score_sentence(
     model: LanguageModel, sentence: Sentence, measures: Sequence[str] = ()
 ) -> list[Score]:
@@ -91,19 +112,15 @@ def score_sentence(
     words = [*sentence.words, END]
     wants_split = any(name in measures for name in _SPLIT_MEASURES)
     scores = [Score(unknown=word != END and not model.knows(word)) for word in words]
-    state = model.start()
-    for n, word in enumerate(words):
-        try:
-            before, state = state, state.advance(word)
-        except LimitError as error:
-            warn(f"{sentence.place}: not scored from token {n + 1} on: {error}")
-            break
+    start = model.start()
+    states = chain([start], advance_through(start, words, sentence.place))
+    for n, (before, state) in enumerate(pairwise(states)):
         surprisal = surprisal_between(before.logprob, state.logprob)
         score = scores[n]._replace(surprisal=surprisal, prefix_logprob=state.logprob)
         if surprisal == math.inf and (n == 0 or before.logprob > -math.inf):
             warn_impossible(model, sentence, n)
         if wants_split and surprisal < math.inf:
-            category = before.category_logprob(word)  # type: ignore[attr-defined]
+            category = before.category_logprob(words[n])  # type: ignore[attr-defined]
             syntactic = min(bits(category), surprisal)
             score = score._replace(syntactic=syntactic, lexical=surprisal - syntactic)
         if "entropy" in measures:
@@ -123,6 +140,11 @@ def score_sentences(
     """`score_sentence` for a corpus of any length, in order."""
     score = partial(score_sentence, measures=measures)
     return ordered_map(score, model, sentences, jobs=jobs, scheduler=scheduler)
+
+
+def held_out_logprobs(mixture: Mixture, sentence: Sentence) -> Floats:
+    """What fitting a mixture's weights needs to know of one sentence."""
+    return member_logprobs(mixture, sentence.words, sentence.place)
 
 
 def next_words(model: LanguageModel, prefix: Sentence) -> list[tuple[str, float]]:
@@ -151,21 +173,18 @@ def shared_prefix_logprobs(
 ) -> list[list[float]]:
     """For each sentence, the log probability of its first 0, 1, ... tokens, up to `</s>` if `end`.
 
-    A prefix that several share is computed once. Past a limit, the values are NaN.
+    Sentences are read in sorted order, so that a prefix which several share is computed once.
+    Past a limit, the values are NaN.
     """
     keys = [(*sentence.words, END) if end else sentence.words for sentence in sentences]
     found = {}
     states: list[State] = [model.start()]
     previous: tuple[str, ...] = ()
     for words, sentence in sorted(dict(zip(keys, sentences, strict=True)).items()):
-        pairs = enumerate(zip(words, previous, strict=False))
-        shared = next((n for n, (new, old) in pairs if new != old), len(previous))
+        compared = enumerate(zip(words, previous, strict=False))
+        shared = next((n for n, (new, old) in compared if new != old), len(previous))
         del states[shared + 1 :]
-        try:
-            for word in words[len(states) - 1 :]:
-                states.append(states[-1].advance(word))
-        except LimitError as error:
-            warn(f"{sentence.place}: not scored from token {len(states)} on: {error}")
+        states += advance_through(states[-1], words, sentence.place, len(states) - 1)
         unscored = [math.nan] * (len(words) + 1 - len(states))
         found[words] = [state.logprob for state in states] + unscored
         previous = words

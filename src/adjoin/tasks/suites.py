@@ -149,7 +149,7 @@ def evaluate(formula: Formula, surprisals: Mapping[Region, float]) -> bool:
 def _trial(reader: SentenceReader, suite: Suite, item: Item) -> _Trial:
     conditions = {}
     for name, regions in item.conditions.items():
-        spaced = [(number, word) for number, text in regions.items() for word in text.split()]
+        spaced = [(number, word) for number, text in regions.items() for word in reader.split(text)]
         place = f"{suite.path}, item {item.number}, {name}"
         sentence = reader.sentence([word for _, word in spaced], place)
         conditions[name] = sentence, [number for number, _ in spaced]

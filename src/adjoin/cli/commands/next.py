@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
     model = load_model(args)
     reader = SentenceReader(model, tokenized=args.tokenized)
-    prefix = reader.sentence(" ".join(args.prefix).split(), "the prefix")
+    prefix = reader.read(" ".join(args.prefix), "the prefix")
     ranked = next_words(model, prefix)[: None if args.all else args.top]
     rows = [(word, math.exp(logprob), bits(logprob)) for word, logprob in ranked]
     bar = ("probability", rows[0][1]) if rows else None

@@ -34,6 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--acoustic-costs", type=options.path, metavar="FILE", help="Kaldi's file of acoustic costs"
     )
+    parser.add_argument(
+        "--words",
+        type=options.path,
+        metavar="FILE",
+        help="Kaldi's words.txt, for lists that hold word ids",
+    )
     for flag, letter, default in (
         ("--acoustic-weight", "A", 1.0),
         ("--lm-weight", "L", 1.0),
@@ -71,9 +77,11 @@ def run(args: argparse.Namespace) -> int:
     errors = None
     if args.reference:
         errors = ErrorCounts(read_transcripts(args.reference, args.encoding), args.reference)
-    lists = read_nbest(args.file, args.acoustic_costs, args.encoding)
     weights = Weights(args.acoustic_weight, args.lm_weight, args.word_penalty)
     model, path = load_model(args), name_of(args.file)
+    lists = read_nbest(
+        args.file, args.acoustic_costs, args.encoding, words=args.words, vocabulary=model.vocabulary
+    )
     rankings = rescore(model, lists, weights, path, tokenized=args.tokenized, **workers(args))
     rankings = errors.track(rankings) if errors else rankings
     if args.transcripts:
