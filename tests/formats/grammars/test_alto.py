@@ -49,19 +49,15 @@ def test_without_an_s_the_first_initial_tree_starts_unless_another_is_named(open
     [
         ("word a: <verbs>", "family <verbs>, which is not defined"),
         ("lemma a: ghost { word a }", "`ghost` is not defined"),
-        ("family f: { t, ghost }", "`ghost` is not defined"),
+        ("family f: { t, ghost } word a: <f>", "`ghost` is not defined"),
         ("}", "closes nothing"),
         ("tree u: S { V+ } }", "closes nothing"),
         ("tree u: S { VP { V+ }\nword a: u", "never closed"),
         ("lemma a: t { word a\n", "never closed"),
         ("word a: t {", "found '{'"),
         ("/* open", "never closed"),
-        ("tree t: S+", "already defined on line 1"),
-        ("tree u: S { V+ V+ }", "several anchors"),
         ("tree u: S { V+ S* S* }", "2 feet"),
-        ("tree u: S { V+ VP* }", "foot VP but the root S"),
         ("tree u: S { NP! { N+ } }", "children under its substitution node"),
-        ("tree u: S @OA { V+ }", "only @NA"),
         ("tree u: S [a] { V+ }", "expected '='"),
         ("#include 'absent.tag'", "does not exist"),
     ],
@@ -69,6 +65,33 @@ def test_without_an_s_the_first_initial_tree_starts_unless_another_is_named(open
 def test_faults_name_file_and_line(rest, message):
     with pytest.raises(InputError, match=f"^g.tag:3: .*{message}"):
         parse_alto(f"tree t: S {{ V+ }} /* a\ncomment */\n{rest}", "g.tag")
+
+
+@pytest.mark.parametrize(
+    ("rest", "good", "bad", "notice"),
+    [
+        ("tree gap: NP { '' }", "Kim left", "left", "no word selects the tree `gap`"),
+        ("tree t: S { V+ NP! }", "left Kim", "Kim left", "defined again"),
+        ("family f: { n } family f: { t } word ran: <f>", "Kim ran", "ran left", "defined again"),
+        ("tree x: S { X* A+ } word too: x", "Kim left too", "too Kim left", "adjoins at S"),
+        ("tree x: S @OA { S* A+ } word too: x", "Kim left too too", "too", "@OA has no effect"),
+        ("tree gap: NP { '' } word nobody: gap", "left", "nobody left", None),
+        ("tree x: S { V+ V+ } word go: x word bye: x", "bye bye", "go bye", None),
+        ("family unused: { ghost }", "Kim left", "left", None),
+        ("tree x: S { V+ [f=a, f=b] } word a: x [f=a] word b: x [f=b]", "b", "a", None),
+        ("tree x: S { S* [f=a][f=b] A+ } word too: x", "Kim left too", "too", None),
+    ],
+)
+def test_a_grammar_means_what_it_does_in_alto(opened, recwarn, rest, good, bad, notice):
+    model = opened(f"tree t: S {{ NP! V+ }} tree n: NP+ word Kim: n word left: t\n{rest}")
+    assert accepts(model, good) and not accepts(model, bad)
+    assert [notice in str(one.message) for one in recwarn] == ([True] if notice else [])
+
+
+def test_a_tree_replaces_one_of_its_name_in_an_included_file(tmp_path):
+    files = {"g.tag": "tree t: S { V+ x }\n#include 'i.tag'", "i.tag": "tree t: S+ word v: t"}
+    with pytest.warns(AdjoinWarning, match="g.tag:1: .*defined again"):
+        assert accepts(load(write_files(tmp_path, files) / "g.tag"), "v x")
 
 
 def test_a_grammar_that_derives_nothing_is_refused(opened):

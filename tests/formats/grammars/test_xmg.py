@@ -1,5 +1,15 @@
 import pytest
-from format_samples import XMG, accepts, entry, fs, node, tree_file, write_files
+from format_samples import (
+    XMG,
+    accepts,
+    entry,
+    fs,
+    lemma,
+    lexicon_file,
+    node,
+    tree_file,
+    write_files,
+)
 from support import DATA, needs_data
 
 from adjoin.errors import AdjoinWarning, InputError, LimitError
@@ -26,6 +36,94 @@ def test_the_lexicon_beside_the_tree_file_anchors_it(tmp_path, good, bad):
     model = load(write_files(tmp_path, XMG) / "trees.xml")
     assert accepts(model, good)
     assert not accepts(model, bad)
+
+
+NP = node("subst", "np")
+VERB = node("anchor", "v")
+PARTICLE = node("coanchor", "p", name="prt")
+UP = '<coanchor node_id="prt"><lex>up</lex></coanchor>'
+
+
+def clause(*children):
+    return entry("t", node("std", "s", *children), "V")
+
+
+@pytest.mark.filterwarnings("ignore::adjoin.errors.AdjoinWarning")
+@pytest.mark.parametrize(
+    ("trees", "inside", "good", "bad"),
+    [
+        pytest.param(
+            [clause(NP, VERB), clause(NP, VERB, PARTICLE)],
+            UP,
+            "Kim gave up",
+            "Kim gave",
+            id="a tree needs the lemma's coanchor",
+        ),
+        pytest.param(
+            [clause(NP, VERB), clause(NP, VERB, node("subst", "np", name="object"))],
+            '<equation type="top" node_id="object"><fs/></equation>',
+            "Kim gave Kim",
+            "Kim gave",
+            id="a tree needs the node of the lemma's equation",
+        ),
+        pytest.param(
+            [clause(NP, VERB, PARTICLE)],
+            UP.replace("</lex>", "</lex><lex>in</lex>"),
+            "Kim gave up",
+            "Kim gave in",
+            id="a coanchor has its first word",
+        ),
+        pytest.param(
+            [clause(NP, VERB, node("coanchor", "to"), node("coanchor", "me"))],
+            "",
+            "Kim gave to me",
+            "Kim gave me to",
+            id="an unfilled coanchor is its category",
+        ),
+        pytest.param(
+            [clause(NP, VERB), entry("gap", node("std", "np", node("lex", None)))],
+            "",
+            "Kim gave",
+            "gave",
+            id="a tree without an anchor is never selected",
+        ),
+        pytest.param(
+            [clause(NP, node("anchor", "aux/v")), clause(node("anchor", "aux/a"), NP)],
+            "",
+            "Kim gave",
+            "gave Kim",
+            id="an anchor may have several categories",
+        ),
+        pytest.param(
+            [clause(NP, node("anchor", None)), clause(node("anchor", "@C"), node("subst", "@C"))],
+            "",
+            "Kim gave",
+            "gave Kim",
+            id="an anchor may have the lemma's category",
+        ),
+        pytest.param(
+            [clause(VERB, node("subst", "np", node("lex", "in")))],
+            "",
+            "gave in",
+            "gave Kim",
+            id="a substitution node with children is an inner node",
+        ),
+    ],
+)
+def test_a_lemma_anchors_trees_as_in_tulipa(tmp_path, trees, inside, good, bad):
+    noun = entry("N", node("std", "np", node("anchor", "n")))
+    lemmas = lemma("Kim", "n", "N"), lemma("gave", "v", "V", inside)
+    files = {"t.xml": tree_file(noun, *trees), "l.xml": lexicon_file("lemmas", *lemmas)}
+    model = load(write_files(tmp_path, files))
+    assert accepts(model, good) and not accepts(model, bad)
+
+
+def test_a_file_of_frames_beside_the_trees_is_passed_over(tmp_path):
+    frames = tree_file('<entry name="f"><family>f</family><frame><fs/></frame><tree/></entry>')
+    folder = write_files(tmp_path, XMG | {"frames.xml": frames})
+    assert read_grammar(folder) == read_grammar(folder / "trees.xml")
+    with pytest.raises(InputError, match="frame file"):
+        read_grammar(folder / "frames.xml")
 
 
 def test_the_folder_or_named_files_give_the_same_grammar(tmp_path):
@@ -80,9 +178,8 @@ def test_features_that_are_not_atomic_are_left_out_with_a_warning(opened):
     ("text", "message"),
     [
         (tree_file(entry("t", node("odd", "s"))), ":3: unknown type of node 'odd'"),
-        (tree_file(entry("t", node("std", None))), ":3: .*no single category"),
+        (tree_file(entry("t", node("std", None))), ":3: .*no category"),
         (tree_file('<entry name="t"/>'), ":3: <entry> lacks its <tree>"),
-        (tree_file(entry("t", node("std", "s")) * 2), ":5: .*already defined on line 3"),
         (tree_file("<mcset/>"), ":3: .*multi-component"),
         (tree_file("<entry>\n"), ":4: malformed XML: mismatched tag"),
         (XMG["morphs.xml"], ":2: this is XMG's morph file"),

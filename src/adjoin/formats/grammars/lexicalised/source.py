@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
+from adjoin.formats.reading.messages import notify
 from adjoin.grammar.trees import walk
 
 TOP, BOTTOM = "top", "bottom"
@@ -127,6 +128,19 @@ class Source:
     path: FilePath | None
     templates: Mapping[str, Template]
     entries: Sequence[Entry] = field(repr=False)
+
+
+def without_anchorless(
+    templates: Mapping[str, Template], unselected: Iterable[str], tool: str
+) -> dict[str, Template]:
+    """The templates, less those `unselected` ones that lack an anchor and so need no word."""
+    dropped = {name: templates[name] for name in unselected if not templates[name].anchors}
+    if dropped:
+        first = next(iter(dropped.values()))
+        more = f" (and so are {len(dropped) - 1:,} more)" if len(dropped) > 1 else ""
+        notice = f"no word selects the tree `{first.name}`, so as in {tool} it is left out{more}"
+        notify(notice, first.path, first.line)
+    return {name: template for name, template in templates.items() if name not in dropped}
 
 
 def merged(combinations: Iterable[Words]) -> list[Words]:

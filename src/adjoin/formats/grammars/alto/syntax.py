@@ -1,30 +1,23 @@
-"""Alto's `.tag` files, also known as the tulipac format."""
+"""The notation of one `.tag` file: its trees, families, words and includes."""
 
-import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import NamedTuple
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.grammars.lexicalised.source import (
-    BOTTOM,
     HEAD,
-    Entry,
-    Equation,
     Feature,
     Features,
     Role,
     Sketch,
-    Source,
     Template,
 )
-from adjoin.formats.reading.decoding import read_text
-from adjoin.formats.reading.kinds import Kind
 from adjoin.formats.reading.limits import MAX_DEPTH
-from adjoin.formats.reading.messages import too_deep
+from adjoin.formats.reading.messages import notify, too_deep
 
 _TOKEN = re.compile(
     r"""(?P<space>\s+|//[^\n]*|/\*.*?\*/)|(?P<name>\w+|\#include)|(?P<quoted>'[^'\n]*'|"[^"\n]*")"""
@@ -35,9 +28,11 @@ _KEYWORDS = ("tree", "family", "word", "lemma", "#include")
 _ROLES = {"!": Role.SUBSTITUTION, "*": Role.FOOT, "+": Role.ANCHOR}
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
+    """A piece of the notation, and where it stands."""
+
     kind: str
-    """The group of `_TOKEN`, but a mark or a keyword is its own kind, and a quoted name a name."""
+    """`name` (quoted or not), `variable`, `annotation`, `<>` for a family, `end`, or the text."""
     text: str
     path: FilePath | None
     line: int
@@ -46,28 +41,30 @@ class _Token(NamedTuple):
         return InputError(cause, self.path, self.line)
 
 
-class _Word(NamedTuple):
+class LexicalWord(NamedTuple):
+    """A word of the lexicon, and the tree or the family that it selects."""
+
     text: str
-    selects: _Token
+    selects: Token
     features: Features
 
 
-def parse_alto(text: str, path: FilePath | None = None, encoding: str | None = None) -> Source:
-    """The trees and the lexicon of an Alto grammar, with the files that it includes."""
-    reader = _Reader()
-    files, seen = [(text, path)], {os.path.realpath(path or "")}
-    for text, own in files:
-        for include in reader.read(_tokens(text, own)):
-            file = Path(own or "").parent / include.text
-            if not os.path.isfile(file):
-                raise include.error(f"the included file {file} does not exist")
-            if os.path.realpath(file) not in seen:
-                seen.add(os.path.realpath(file))
-                files.append((read_text(file.absolute(), encoding, expect=[Kind.ALTO]), file))
-    return Source(path, reader.templates, reader.entries())
+@dataclass
+class Declarations:
+    """What one file declares, in its order."""
+
+    includes: list[Token] = field(default_factory=list)
+    trees: list[Template] = field(default_factory=list)
+    families: list[tuple[Token, list[Token]]] = field(default_factory=list)
+    words: list[LexicalWord] = field(default_factory=list)
 
 
-def _tokens(text: str, path: FilePath | None) -> Iterator[_Token]:
+def read_declarations(text: str, path: FilePath | None) -> Declarations:
+    """What one file declares."""
+    return _Reader(_tokens(text, path)).read()
+
+
+def _tokens(text: str, path: FilePath | None) -> Iterator[Token]:
     at, line = 0, 1
     while at < len(text):
         found = _TOKEN.match(text, at)
@@ -78,32 +75,28 @@ def _tokens(text: str, path: FilePath | None) -> Iterator[_Token]:
             raise InputError(f"{rest!r} {fault}", path, line)
         kind, written = found.lastgroup or "", found[0]
         if kind == "mark" or written in _KEYWORDS:
-            yield _Token(written, written, path, line)
+            yield Token(written, written, path, line)
         elif kind in ("quoted", "family"):
-            yield _Token("name" if kind == "quoted" else "<>", written[1:-1], path, line)
+            yield Token("name" if kind == "quoted" else "<>", written[1:-1], path, line)
         elif kind != "space":
-            yield _Token(kind, written, path, line)
+            yield Token(kind, written, path, line)
         at, line = found.end(), line + written.count("\n")
-    yield _Token("end", "", path, line - text.endswith("\n"))
+    yield Token("end", "", path, line - text.endswith("\n"))
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.templates: dict[str, Template] = {}
-        self._families: dict[str, list[_Token]] = {}
-        self._words: list[_Word] = []
-
-    def read(self, tokens: Iterator[_Token]) -> list[_Token]:
-        """Take in the declarations of one file, and give the names of those that it includes."""
+    def __init__(self, tokens: Iterator[Token]) -> None:
         self._tokens, self._next = tokens, next(tokens)
-        includes = []
+        self._found = Declarations()
+
+    def read(self) -> Declarations:
         while self._next.kind != "end":
             if self._next.kind == "}":
                 raise self._next.error("this '}' closes nothing: remove it, or add its '{'")
             keyword = self._expect("tree, family, word or lemma", *_KEYWORDS)
             name = self._expect(f"a name after `{keyword.kind}`", "name")
             if keyword.kind == "#include":
-                includes.append(name)
+                self._found.includes.append(name)
                 continue
             self._expect(f"':' after `{keyword.kind} {name.text}`", ":")
             if keyword.kind == "tree":
@@ -112,42 +105,11 @@ class _Reader:
                 self._family(name)
             else:
                 self._word(name, is_lemma=keyword.kind == "lemma")
-        return includes
+        return self._found
 
-    def entries(self) -> list[Entry]:
-        families = {
-            name: tuple(self._defined(tree) for tree in trees)
-            for name, trees in self._families.items()
-        }
-        entries = []
-        for text, selects, features in self._words:
-            trees: tuple[str, ...]
-            if selects.kind == "name":
-                trees = (self._defined(selects),)
-            elif selects.text in families:
-                trees = families[selects.text]
-            else:
-                raise selects.error(
-                    f"the word '{text}' selects the family <{selects.text}>, which is not "
-                    f"defined: add `family {selects.text}: {{ TREE, … }}`"
-                )
-            equations = (Equation(HEAD, BOTTOM, features),) if features else ()
-            entries.append(Entry(trees, (HEAD,), (frozenset([text]),), equations))
-        return entries
-
-    def _defined(self, tree: _Token) -> str:
-        if tree.text not in self.templates:
-            is_family = tree.text in self._families
-            fix = f"write the family as <{tree.text}>" if is_family else f"add `tree {tree.text}:`"
-            raise tree.error(f"the tree `{tree.text}` is not defined: {fix}")
-        if not self.templates[tree.text].anchors:
-            raise tree.error(f"the tree `{tree.text}` has no anchor for a word: mark one with '+'")
-        return tree.text
-
-    def _tree(self, name: _Token) -> None:
-        if first := self.templates.get(name.text):
-            raise name.error(f"the tree `{name.text}` is already defined on line {first.line}")
-        stack: list[tuple[_Token, Sketch, list[Sketch]]] = []
+    def _tree(self, name: Token) -> None:
+        anchor_keys = (f"{HEAD}{n or ''}" for n in count())
+        stack: list[tuple[Token, Sketch, list[Sketch]]] = []
         while True:
             if stack and stack[-1][2] and self._take("}"):
                 _, node, children = stack.pop()
@@ -157,6 +119,10 @@ class _Reader:
                 if stack and self._next.kind in (*_KEYWORDS, "end"):
                     raise stack[-1][0].error(f"this '{{' in the tree `{name.text}` is never closed")
                 node = self._node()
+                if node.role is Role.ANCHOR:
+                    node = replace(node, names=(next(anchor_keys),))
+                if node.role is Role.FOOT and stack:  # Alto never looks at a foot's label.
+                    node = self._relabelled(node, stack[0][1].label, name)
                 if brace := self._take("{"):
                     if len(stack) == MAX_DEPTH:
                         raise too_deep(name.path, name.line)
@@ -165,10 +131,13 @@ class _Reader:
             if not stack:
                 break
             stack[-1][2].append(node)
-        template = Template(name.text, node, name.path, name.line)
-        if len(template.anchors) > 1:
-            raise name.error(f"the tree `{name.text}` has several anchors: keep one '+'")
-        self.templates[name.text] = template
+        self._found.trees.append(Template(name.text, node, name.path, name.line))
+
+    def _relabelled(self, foot: Sketch, root: str, tree: Token) -> Sketch:
+        if foot.label != root:
+            notice = f"the tree `{tree.text}` has the foot {foot.label} but the root {root}"
+            notify(f"{notice}; as in Alto, it adjoins at {root}", tree.path, tree.line)
+        return replace(foot, label=root)
 
     def _node(self) -> Sketch:
         """A node without its children. With no mark and no children it is a word."""
@@ -177,40 +146,42 @@ class _Reader:
         role = _ROLES[mark.kind] if mark else Role.WORD
         annotation = self._take("annotation")
         if annotation and annotation.text != "@NA":
-            raise annotation.error(f"unknown annotation {annotation.text}: only @NA exists")
+            notice = f"{annotation.text} has no effect, as in Alto, which knows only @NA"
+            notify(notice, annotation.path, annotation.line)
+            annotation = None
         adjoinable = not annotation and role in (Role.WORD, Role.ANCHOR)
-        names = (HEAD,) if role is Role.ANCHOR else ()
-        return Sketch(role, label.text, (), adjoinable, names, self._features(), self._features())
+        top, bottom = self._features(), self._features()
+        if role in (Role.FOOT, Role.SUBSTITUTION):
+            bottom = ()  # Alto reads only their tops.
+        return Sketch(role, label.text, (), adjoinable, (), top, bottom)
 
     def _features(self) -> Features:
-        features = []
+        features = {}
         if self._take("["):
             while not self._take("]"):
                 name = self._expect("a feature or ']'", "name").text
                 self._expect(f"'=' after the feature {name}", "=")
                 value = self._expect("a value or a ?variable", "name", "variable")
                 if value.kind == "variable":
-                    features.append(Feature(name, variable=value.text))
+                    features[name] = Feature(name, variable=value.text)
                 else:
-                    features.append(Feature(name, frozenset([value.text])))
+                    features[name] = Feature(name, frozenset([value.text]))
                 if self._next.kind != "]":
                     self._expect("',' or ']'", ",")
-        return tuple(features)
+        return tuple(features.values())
 
-    def _family(self, name: _Token) -> None:
-        if name.text in self._families:
-            raise name.error(f"the family <{name.text}> is already defined")
+    def _family(self, name: Token) -> None:
         self._expect("'{' and the trees of the family", "{")
         trees = [self._expect("the name of a tree", "name")]
         while self._expect("',' or '}'", ",", "}").kind == ",":
             trees.append(self._expect("the name of a tree", "name"))
-        self._families[name.text] = trees
+        self._found.families.append((name, trees))
 
-    def _word(self, name: _Token, is_lemma: bool) -> None:
+    def _word(self, name: Token, is_lemma: bool) -> None:
         selects = self._expect("a tree or a <family>", "name", "<>")
         features = self._features()
         if not is_lemma:
-            self._words.append(_Word(name.text, selects, features))
+            self._found.words.append(LexicalWord(name.text, selects, features))
             return
         brace = self._expect("'{' and the words of the lemma", "{")
         while not self._take("}"):
@@ -218,15 +189,15 @@ class _Reader:
                 raise brace.error(f"this '{{' of the lemma '{name.text}' is never closed")
             form = self._expect("a word", "name")
             own = self._features() if self._take(":") else ()
-            self._words.append(_Word(form.text, selects, features + own))
+            self._found.words.append(LexicalWord(form.text, selects, features + own))
 
-    def _take(self, *kinds: str) -> _Token | None:
+    def _take(self, *kinds: str) -> Token | None:
         if self._next.kind not in kinds:
             return None
         taken, self._next = self._next, next(self._tokens)
         return taken
 
-    def _expect(self, what: str, *kinds: str) -> _Token:
+    def _expect(self, what: str, *kinds: str) -> Token:
         if token := self._take(*kinds):
             return token
         found = "the end of the file" if self._next.kind == "end" else repr(self._next.text[:30])
