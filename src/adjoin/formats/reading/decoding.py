@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
+from adjoin.formats.reading.code_pages import WESTERN, cannot_be_western, judge
 from adjoin.formats.reading.kinds import Kind, recognise
 from adjoin.formats.reading.limits import MAX_LINE, MAX_TEXT
 from adjoin.formats.reading.messages import notify, refusal
@@ -39,8 +40,8 @@ _NOT_TEXT = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip; unpack it first",
     rb"mmap lm ": "a binary KenLM model; give the ARPA file that it was built from",
 }
-# Western languages never put this many accented letters in a row; other scripts do little else.
-_OTHER_SCRIPT = re.compile(rb"[^\x00-\x7f\x85\x91-\x97\xa0]{4}")
+# ISO-2022 is all ASCII: escapes switch it to Japanese or Korean and back.
+_ISO_2022 = re.compile(rb"\x1b\$(?:[@B]|\)C)")
 _UTF8_PIECE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _DECLARATION = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin|koi|gb|big5|euc|shift|mac)[-\w]*)""",
@@ -228,16 +229,18 @@ def _utf8_or_western(blocks: Iterable[bytes], name: str) -> Iterator[str]:
     # Latin-1 maps bytes to characters one to one, and both encodings end their lines as it does.
     for block in _whole_lines((block.decode("latin-1") for block in blocks), name):
         data = block.encode("latin-1")
+        if switch := _ISO_2022.search(data):
+            guess = "iso-2022-kr" if switch[0].endswith(b"C") else "iso-2022-jp"
+            raise _other_encoding(guess, name, line + data.count(b"\n", 0, switch.start()))
         if data.isascii() or b"\0" in data:
             yield block
-        elif settled != "cp1252" and _is_utf8(data):
+        elif settled != WESTERN and _is_utf8(data):
             settled = "utf-8"
             yield data.decode(settled)
         else:
-            for number, row in enumerate(data.split(b"\n"), line):
-                if not row.isascii():
-                    settled = _encoding_of_line(row, settled, name, number)
-            yield data.decode("cp1252")
+            _check_western(data, settled, name, line)
+            settled = WESTERN
+            yield data.decode(settled)
         line += block.count("\n")
 
 
@@ -249,19 +252,29 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _encoding_of_line(row: bytes, settled: str | None, name: str, line: int) -> str:
-    found = "utf-8" if _is_utf8(row) else "cp1252"
-    is_western = found == "cp1252"
-    if is_western and (_OTHER_SCRIPT.search(row) or "\ufffd" in row.decode(found, "replace")):
-        cause = "this is neither UTF-8 nor Windows-1252: give --encoding (cp1251, gbk, cp932 …)"
-        raise InputError(cause, name, line)
-    if settled not in (None, found) or (is_western and _UTF8_PIECE.search(row)):
-        cause = "the file mixes UTF-8 with another encoding: save it as UTF-8, or give --encoding"
-        raise InputError(cause, name, line)
-    if is_western and settled is None:
-        notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
-        notify(notice, name, line)
-    return found
+def _check_western(data: bytes, settled: str | None, name: str, first_line: int) -> None:
+    """Refuse lines that are not all Windows-1252, or that follow others in UTF-8."""
+    rows = [(n, row) for n, row in enumerate(data.split(b"\n"), first_line) if not row.isascii()]
+    for line, row in rows:
+        found = "utf-8" if _is_utf8(row) else WESTERN
+        if found == WESTERN and settled != "utf-8" and cannot_be_western(row):
+            raise _other_encoding(judge(data).guess, name, line)
+        if settled not in (None, found) or (found == WESTERN and _UTF8_PIECE.search(row)):
+            advice = "save it as UTF-8, or give --encoding"
+            raise InputError(f"the file mixes UTF-8 with another encoding: {advice}", name, line)
+        if settled is None and found == WESTERN:
+            is_western, guess = judge(data)
+            if not is_western:
+                raise _other_encoding(guess, name, line)
+            notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
+            notify(f"{notice} (it may be {guess})" if guess else notice, name, line)
+        settled = found
+
+
+def _other_encoding(guess: str | None, name: str, line: int) -> InputError:
+    advice = f"it looks like {guess}; if it is, give --encoding {guess}"
+    advice = advice if guess else "give --encoding (cp1250, cp1251, gbk, shift_jis …)"
+    return InputError(f"this is not UTF-8, and does not read as Windows-1252: {advice}", name, line)
 
 
 def _whole_lines(blocks: Iterable[str], name: str) -> Iterator[str]:
