@@ -141,7 +141,7 @@ def _sentences(
     else:
         for line, given in enumerate(text, 1):
             if isinstance(given, str):
-                sentence = reader.sentence(given.split(), None, line)
+                sentence = reader.read(given, None, line)
             else:
                 sentence = as_given.sentence(_tokens(given, line), None, line)
             if sentence.spaced:

@@ -177,11 +177,3 @@ def running_sentences(
         with suppress(InputError):
             if (sentence := reader.sentence(spaced, path, line)).tokens:
                 yield sentence
-
-
-split_sentences = SentenceEnds().split
-
-
-def ends_sentence(spaced: Sequence[str], following: str) -> bool:
-    """Whether, in running text, these white-space words are complete when `following` is next."""
-    return len(list(SentenceEnds().group([spaced, [following]], list))) > 1

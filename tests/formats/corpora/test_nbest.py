@@ -1,7 +1,7 @@
 import pytest
 
 from adjoin.errors import InputError
-from adjoin.formats.corpora.nbest import read_nbest
+from adjoin.formats.corpora.nbest import read_nbest, read_transcripts
 
 EXPECTED = [[("u-a", 1, "a b", -2.5), ("u-a", 2, "", -3.0)], [("7", 1, "c", -1.0)]]
 
@@ -51,3 +51,42 @@ def test_an_accent_written_as_an_escape_is_composed_like_any_other(tmp_path):
 def test_a_fault_is_named_with_its_line(tmp_path, text, costs, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text, costs)
+
+
+IDS = "u1-1 12 45 7\nu1-2 12 46 0 7\n"
+WORDS = "<eps> 0\nfell 7\nthe 12\nhorse 45\nbarn 46\n"
+
+
+def texts(tmp_path, lists, table=None, **options):
+    (tmp_path / "lists").write_text(lists, "utf-8")
+    if table is not None:
+        options["words"] = tmp_path / "words.txt"
+        options["words"].write_text(table, "utf-8")
+    return [heard.text for found in read_nbest(tmp_path / "lists", **options) for heard in found]
+
+
+def test_word_ids_are_read_with_their_table(tmp_path):
+    assert texts(tmp_path, IDS, WORDS) == ["the horse fell", "the barn fell"]
+    found = read_transcripts(tmp_path / "lists", words=tmp_path / "words.txt")
+    assert found["u1-1"] == "the horse fell"
+
+
+@pytest.mark.parametrize(
+    ("lists", "table", "message"),
+    [
+        (IDS, None, "lists:1: .*word ids.*--words"),
+        ("u1-1\nu1-2 3\n", None, "word ids"),
+        (IDS + "u2-1 99\n", WORDS, "lists:3: .*no word with the id 99"),
+        ("u1-1 the horse\n", WORDS, "lists:1: 'the' is no word id"),
+        (IDS, "0 <eps>\n", "words.txt:1: expected a word and its id"),
+        (IDS, WORDS + "dog 7\n", "words.txt:6: .*already given to 'fell'"),
+    ],
+)
+def test_word_ids_are_never_taken_for_words(tmp_path, lists, table, message):
+    with pytest.raises(InputError, match=message):
+        texts(tmp_path, lists, table)
+
+
+def test_numbers_can_be_what_was_said(tmp_path):
+    assert texts(tmp_path, "u1-1 1 2\n", vocabulary={"1", "2", "oh"}) == ["1 2"]
+    assert texts(tmp_path, "u1-1 12\nu1-2 10\xa0000 men\n") == ["12", "10\xa0000 men"]

@@ -102,13 +102,49 @@ def test_windows_1252_is_read_with_a_notice(saved):
 
 
 @pytest.mark.parametrize(
-    ("words", "encoding"), [("собака лает", "cp1251"), ("犬が吠える", "cp932"), ("狗在叫", "gbk")]
+    ("words", "encoding"),
+    [
+        ("собака лает", "cp1251"),
+        ("a кот", "koi8-r"),
+        ("犬が吠える", "cp932"),
+        ("the horse raced past the barn fell 届箱表ダクサコ", "shift_jis"),
+        ("犬が吠える", "euc-jp"),
+        ("犬が吠える", "iso-2022-jp"),
+        ("狗在叫", "gbk"),
+        ("狗在叫", "big5"),
+        ("개가 짖는다", "cp949"),
+        ("Mały pies szczekał głośno.", "cp1250"),
+        ("Včera večer přišel náš soused a řekl, že zítra odjede.", "iso-8859-2"),
+        ("Köpek dışarıda havlıyor.", "cp1254"),
+        ("Le général a préféré rester à côté.", "mac-roman"),
+        ("Die Vögel wären später größer.", "cp850"),
+    ],
 )
 def test_another_code_page_is_refused_until_it_is_named(saved, words, encoding):
     path = saved(f"plain\n{words}\n".encode(encoding))
     with pytest.raises(InputError, match=r"file:2: .*--encoding"):
         read_text(path)
     assert read_text(path, encoding) == f"plain\n{words}\n"
+
+
+def test_the_refusal_suggests_the_encoding(saved):
+    path = saved("犬が庭で吠えている。".encode("cp932"))
+    with pytest.raises(InputError, match=r"--encoding (\S+)$") as refused:
+        read_text(path)
+    assert read_text(path, str(refused.value).split()[-1]) == "犬が庭で吠えている。"
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["Zoë", "£5 for 3 m³", "¿Qué?", "Björk Guðmundsdóttir", "l’œuvre «créée»", "„Größe“", "ações"],
+)
+def test_western_text_is_not_taken_for_another_code_page(saved, words):
+    with pytest.warns(AdjoinWarning, match="Windows-1252"):
+        assert read_text(saved(words.encode("cp1252"))) == words
+
+
+def test_verbatim_lines_keep_their_accents_as_saved(saved):
+    assert list(read_lines(saved("\ufeffe\u0301\r\n"), verbatim=True)) == ["e\u0301"]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def _parse(args: argparse.Namespace, views: list[str]) -> list[Panel]:
 
     model = load_tag(args)
     reader = SentenceReader(model, tokenized=args.tokenized)
-    parses = best_parses(model, reader.sentence(args.sentence.split(), "--sentence"))
+    parses = best_parses(model, reader.read(args.sentence, "--sentence"))
     if not parses:
         raise InputError("there is no parse to draw")
     parse, panels = parses[0], []

@@ -17,8 +17,10 @@ from adjoin.lm.ngram import NgramModel, Ngrams
 
 _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
 _LOG_OF_ZERO = -99.0
+"""What ARPA files write for the logarithm of zero."""
 _LARGEST_BACKOFF = 99.0
 _ROUNDING = 0.01
+"""How far the few digits in a file may take a sum from 1, or a log probability above 0."""
 
 
 def read_arpa(path: FilePath, encoding: str | None = None) -> NgramModel:
@@ -57,7 +59,7 @@ class _Reader:
         else:
             raise InputError("this is not an ARPA model: it has no \\data\\ line", self.path)
         counts: list[int] = []
-        while (match := _COUNT.fullmatch(self._step())) and int(match[1]) == len(counts) + 1:
+        while (match := _COUNT.fullmatch(self._next_line())) and int(match[1]) == len(counts) + 1:
             counts.append(int(match[2]))
         if match or not counts:
             raise self._error(f"expected 'ngram {len(counts) + 1}=COUNT'")
@@ -68,7 +70,7 @@ class _Reader:
         self.expect(f"\\{order}-grams:")
         heading = self._number
         ids, logprobs, backoffs = array("I"), array("d"), array("d")
-        while not self._step().startswith("\\"):
+        while not self._next_line().startswith("\\"):
             # Not `split()`: a word may hold a no-break space.
             fields = [field for field in self._text.replace("\t", " ").split(" ") if field]
             if len(fields) not in (order + 1, order + 2):
@@ -83,19 +85,19 @@ class _Reader:
             try:
                 ids.extend([self.ids[word] for word in fields[1 : order + 1]])
             except KeyError as missing:
-                raise self._error(f"the word {missing} is not among the 1-grams") from None
+                raise self._error(f"the word {missing!s:.40} is not among the 1-grams") from None
         if len(logprobs) != count:
             cause = f"the header announces {count} {order}-grams, but there are {len(logprobs)}"
             raise InputError(cause, self.path, heading)
         rows = np.array(ids, np.uint32).reshape(-1, order)
-        return self._distinct(Ngrams.of(rows, np.array(logprobs), np.array(backoffs)))
+        return self._without_repeats(Ngrams.of(rows, np.array(logprobs), np.array(backoffs)))
 
     def expect(self, text: str) -> None:
         """Insist on the current line."""
         if self._text.strip() != text:
             raise self._error(f"expected {text}")
 
-    def _distinct(self, table: Ngrams) -> Ngrams:
+    def _without_repeats(self, table: Ngrams) -> Ngrams:
         # Composing accents can make one word of two, so a repeat need not be the file's fault.
         repeats = np.flatnonzero(table.keys[1:] == table.keys[:-1]) + 1
         if not len(repeats):
@@ -106,7 +108,7 @@ class _Reader:
         kept = np.delete(np.arange(len(table.keys)), repeats)
         return Ngrams(table.keys[kept], table.logprobs[kept], table.backoffs[kept])
 
-    def _step(self) -> str:
+    def _next_line(self) -> str:
         for number, line in self._lines:
             self._number, self._text = number, line.strip(" \t")
             if line and not line.isspace():
@@ -119,7 +121,7 @@ class _Reader:
                 return value * math.log(10) if value > _LOG_OF_ZERO else -math.inf
         except ValueError:
             pass
-        raise self._error(f"expected the base-10 logarithm of a {what}, not {field!r}")
+        raise self._error(f"expected the base-10 logarithm of a {what}, not {field[:40]!r}")
 
     def _error(self, cause: str) -> InputError:
         return InputError(cause, self.path, self._number)

@@ -2,6 +2,8 @@
 
 Clean text has no byte-order mark, ends its lines with a line feed and has its accents composed
 (NFC). Tabs and no-break spaces stay; `str.split` and `\\s` take both for white space.
+
+Blocks pass through `_raw`, `_unzipped`, `_decoded`, `_whole_lines` and `_clean_blocks`, in turn.
 """
 
 import codecs
@@ -16,15 +18,15 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
-from adjoin.formats.reading.code_pages import WESTERN, cannot_be_western, judge
+from adjoin.formats.reading.code_pages import encoding_of
 from adjoin.formats.reading.kinds import Kind, recognise
 from adjoin.formats.reading.limits import MAX_LINE, MAX_TEXT
-from adjoin.formats.reading.messages import notify, refusal
+from adjoin.formats.reading.messages import refusal
 
 _BLOCK = 1 << 16
 _GZIP = b"\x1f\x8b"
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -40,9 +42,6 @@ _NOT_TEXT = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip; unpack it first",
     rb"mmap lm ": "a binary KenLM model; give the ARPA file that it was built from",
 }
-# ISO-2022 is all ASCII: escapes switch it to Japanese or Korean and back.
-_ISO_2022 = re.compile(rb"\x1b\$(?:[@B]|\)C)")
-_UTF8_PIECE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _DECLARATION = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin|koi|gb|big5|euc|shift|mac)[-\w]*)""",
     re.IGNORECASE,
@@ -188,7 +187,9 @@ def _decoded(blocks: Iterator[bytes], encoding: str | None, name: str) -> Iterat
 
 
 def _marked_encoding(head: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+    return next(
+        (encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None
+    )
 
 
 def _declared_encoding(head: bytes) -> str | None:
@@ -200,7 +201,7 @@ def _declared_encoding(head: bytes) -> str | None:
 def _unmarked_utf16(head: bytes) -> str | None:
     """UTF-16 shows in the zero half of each space, digit and Latin letter."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    # A zero or so in a short file is a stray byte.
+    # The zeros must be nearly all on one side, and too many to be stray bytes.
     if max(even, odd) <= max(8 * min(even, odd), len(head) // 32, 1):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
@@ -224,57 +225,15 @@ def _strictly(blocks: Iterable[bytes], encoding: str, name: str) -> Iterator[str
 
 def _utf8_or_western(blocks: Iterable[bytes], name: str) -> Iterator[str]:
     """Decode as UTF-8 or as Windows-1252, whichever the first line beyond ASCII is in."""
-    settled = None
+    settled = None  # the encoding of the lines so far, once one is not ASCII
     line = 1
     # Latin-1 maps bytes to characters one to one, and both encodings end their lines as it does.
     for block in _whole_lines((block.decode("latin-1") for block in blocks), name):
         data = block.encode("latin-1")
-        if switch := _ISO_2022.search(data):
-            guess = "iso-2022-kr" if switch[0].endswith(b"C") else "iso-2022-jp"
-            raise _other_encoding(guess, name, line + data.count(b"\n", 0, switch.start()))
-        if data.isascii() or b"\0" in data:
-            yield block
-        elif settled != WESTERN and _is_utf8(data):
-            settled = "utf-8"
-            yield data.decode(settled)
-        else:
-            _check_western(data, settled, name, line)
-            settled = WESTERN
-            yield data.decode(settled)
+        settled = encoding_of(data, settled, name, line)
+        # Lines with a zero byte are refused later as no text, which is the better message.
+        yield block if b"\0" in data else data.decode(settled or "ascii")
         line += block.count("\n")
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _check_western(data: bytes, settled: str | None, name: str, first_line: int) -> None:
-    """Refuse lines that are not all Windows-1252, or that follow others in UTF-8."""
-    rows = [(n, row) for n, row in enumerate(data.split(b"\n"), first_line) if not row.isascii()]
-    for line, row in rows:
-        found = "utf-8" if _is_utf8(row) else WESTERN
-        if found == WESTERN and settled != "utf-8" and cannot_be_western(row):
-            raise _other_encoding(judge(data).guess, name, line)
-        if settled not in (None, found) or (found == WESTERN and _UTF8_PIECE.search(row)):
-            advice = "save it as UTF-8, or give --encoding"
-            raise InputError(f"the file mixes UTF-8 with another encoding: {advice}", name, line)
-        if settled is None and found == WESTERN:
-            is_western, guess = judge(data)
-            if not is_western:
-                raise _other_encoding(guess, name, line)
-            notice = "not UTF-8, so read as Windows-1252; if that is wrong, give --encoding"
-            notify(f"{notice} (it may be {guess})" if guess else notice, name, line)
-        settled = found
-
-
-def _other_encoding(guess: str | None, name: str, line: int) -> InputError:
-    advice = f"it looks like {guess}; if it is, give --encoding {guess}"
-    advice = advice if guess else "give --encoding (cp1250, cp1251, gbk, shift_jis …)"
-    return InputError(f"this is not UTF-8, and does not read as Windows-1252: {advice}", name, line)
 
 
 def _whole_lines(blocks: Iterable[str], name: str) -> Iterator[str]:

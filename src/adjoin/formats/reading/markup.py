@@ -16,6 +16,7 @@ from adjoin.formats.reading.messages import refusal
 from adjoin.grammar.trees import walk
 
 _LEVELS_AROUND_A_TREE = 50
+"""Room for the elements that enclose a tree of the greatest depth, and for its features."""
 
 
 @dataclass(eq=False, slots=True)
@@ -30,6 +31,7 @@ class Element:
     text: str = ""
 
     def children_named(self, tag: str) -> list[Element]:
+        """The children with this tag."""
         return [child for child in self.children if child.tag == tag]
 
     def child(self, *tags: str) -> Element | None:
@@ -40,20 +42,24 @@ class Element:
         return found
 
     def descendants(self, tag: str) -> Iterator[Element]:
+        """The elements with this tag at any depth below, in the order of the file."""
         below = walk(self, lambda element: element.children)
         return (element for element in below if element.tag == tag and element is not self)
 
     def required(self, tag: str) -> Element:
+        """The first child with this tag, which the file must have."""
         if found := self.child(tag):
             return found
         raise self.error(f"<{self.tag}> lacks its <{tag}>")
 
     def attribute(self, name: str) -> str:
+        """The value of an attribute that the file must have."""
         if name not in self.attributes:
             raise self.error(f"<{self.tag}> lacks its attribute `{name}`")
         return self.attributes[name]
 
     def error(self, cause: str) -> InputError:
+        """An error at this element's line."""
         return InputError(cause, self.path, self.line)
 
 
@@ -66,15 +72,17 @@ def parse_xml(text: str, path: FilePath | None = None) -> Element:
         return builder.parser.close()
     except ParseError as error:
         cause = f"malformed XML: {ErrorString(error.code)}"
-        raise InputError(cause, path, builder.skipped + error.position[0]) from None
+        raise InputError(cause, path, builder.blank_lines + error.position[0]) from None
     except DefusedXmlException:
         cause = "the XML declares an entity, which is refused as unsafe: write its text out"
         raise InputError(cause, path, builder.line) from None
 
 
 class _Builder:
-    def __init__(self, path: FilePath | None, skipped: int) -> None:
-        self.path, self.skipped = path, skipped
+    """Hears the parser's events. `blank_lines` were cut from the top of the file before parsing."""
+
+    def __init__(self, path: FilePath | None, blank_lines: int) -> None:
+        self.path, self.blank_lines = path, blank_lines
         self.parser = DefusedXMLParser(target=self)
         self._expat = self.parser.parser
         self._count = 0
@@ -82,7 +90,7 @@ class _Builder:
 
     @property
     def line(self) -> int:
-        return self.skipped + self._expat.CurrentLineNumber
+        return self.blank_lines + self._expat.CurrentLineNumber
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self._stack) > MAX_DEPTH + _LEVELS_AROUND_A_TREE:

@@ -13,7 +13,7 @@ from adjoin.formats.reading.messages import notify
 from adjoin.tasks.studies.disorder import warn_of_disorder, warn_of_unused_items
 from adjoin.tasks.studies.positions import PositionedWords
 from adjoin.tasks.studies.shape import TableShape
-from adjoin.text.sentences import Sentence, SentenceReader, ends_sentence, split_sentences
+from adjoin.text.sentences import Sentence, SentenceReader
 
 Unit = Literal["token", "word", "sentence", "row"]
 """What one row of results stands for. `row` is a row of a table of words."""
@@ -115,32 +115,20 @@ class _PassageMaker:
             parts = [self._words(row)]
             if running:
                 lines = row.cells[self._column].splitlines()
-                parts = [words for _, words in split_sentences(lines)] or [[]]
+                parts = [words for _, words in self._reader.split_sentences(lines)] or [[]]
             for words in parts:
                 yield Passage(self._sentence(words, row.line), [row.cells])
 
     def from_words(self, texts: Iterable[Iterable[Row]], punctuated: bool) -> Iterator[Passage]:
         for text in texts:
-            for rows in self._group(text) if punctuated else [list(text)]:
+            for rows in self._reader.group(text, self._words) if punctuated else [list(text)]:
                 regions = list(map(self._words, rows))
                 words = [word for region in regions for word in region]
                 sentence = self._sentence(words, rows[0].line)
                 yield Passage(sentence, [row.cells for row in rows], list(map(len, regions)))
 
-    def _group(self, rows: Iterable[Row]) -> Iterator[list[Row]]:
-        held: list[Row] = []
-        spaced: list[str] = []
-        for row in rows:
-            more = self._words(row)
-            if spaced and more and ends_sentence(spaced, more[0]):
-                yield held
-                held, spaced = [], []
-            held.append(row)
-            spaced += more
-        yield held
-
     def _words(self, row: Row) -> list[str]:
-        return row.cells[self._column].split()
+        return self._reader.split(row.cells[self._column])
 
     def _sentence(self, words: Sequence[str], line: int) -> Sentence:
         try:
