@@ -13,30 +13,46 @@ Mask = NDArray[np.bool_]
 def ranges(starts: Ints, stops: Ints) -> Ints:
     """The integers of each range from a start to its stop, end to end."""
     lengths = stops - starts
-    return np.arange(lengths.sum()) + np.repeat(stops - np.cumsum(lengths), lengths)
+    numbers = np.repeat(stops - np.cumsum(lengths), lengths)
+    numbers += np.arange(len(numbers))
+    return numbers
 
 
-def proof_heights(heads: Ints, bodies: sparse.csr_array) -> Ints:
+def proof_heights(
+    heads: Ints, bodies: sparse.csr_array, implied: sparse.csr_array | None = None
+) -> Ints:
     """The height of the lowest proof of each column, counted from 0, or -1 if it has none.
 
-    Rule r proves the column `heads[r]` once every column in row r of `bodies` is proved.
+    Rule r proves the column `heads[r]` once every column in row r of `bodies` is proved. Column c
+    is also proved once any column in row c of `implied` is.
     """
-    uses = bodies.tocsc()
+    uses = _pattern(bodies).tocsc()
+    consequences = None if implied is None else _pattern(implied).tocsc()
     missing = np.diff(bodies.indptr).astype(np.intp)
     heights = np.full(bodies.shape[1], -1)
     witness = np.empty_like(heights)
-    ready, height = np.flatnonzero(missing == 0), 0
-    while len(ready):
-        proved = heads[ready]
-        proved = proved[heights[proved] < 0]
+    proved, height = heads[missing == 0], 0
+    while len(proved := proved[heights[proved] < 0]):
         # Keep one copy of each, without the cost of sorting.
         witness[proved] = places = np.arange(len(proved))
-        proved = proved[witness[proved] == places]
-        heights[proved] = height
-        rules = uses.indices[ranges(uses.indptr[proved], uses.indptr[proved + 1])]
+        new = proved[witness[proved] == places]
+        heights[new], height = height, height + 1
+        rules = _rows_in(uses, new)
         np.subtract.at(missing, rules, 1)
-        ready, height = rules[missing[rules] == 0], height + 1
+        proved = heads[rules[missing[rules] == 0]]
+        if consequences is not None:
+            proved = np.append(proved, _rows_in(consequences, new))
     return heights
+
+
+def _pattern(matrix: sparse.csr_array) -> sparse.csr_array:
+    flags = np.ones(len(matrix.indices), bool)
+    return sparse.csr_array((flags, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _rows_in(matrix: sparse.csc_array, columns: Ints) -> Ints:
+    """The row of each entry in some columns."""
+    return matrix.indices[ranges(matrix.indptr[columns], matrix.indptr[columns + 1])]
 
 
 def components(graph: sparse.csr_array) -> tuple[Ints, Mask]:
@@ -63,8 +79,8 @@ def reachable(graph: sparse.csr_array, sources: Ints) -> Mask:
     """Which vertices can be reached from any of the sources, the sources included."""
     size = graph.shape[0]
     # One extra vertex with an edge to every source makes it a single search.
-    indices = np.concatenate([graph.indices, sources])
-    indptr = np.append(graph.indptr, len(indices))
+    indices = np.concatenate([graph.indices, np.unique(sources)], dtype=np.int32)
+    indptr = np.append(graph.indptr, len(indices)).astype(np.int32)
     extended = sparse.csr_array((np.ones(len(indices)), indices, indptr), (size + 1, size + 1))
     found = np.zeros(size + 1, bool)
     found[csgraph.breadth_first_order(extended, size, return_predecessors=False)] = True

@@ -99,7 +99,7 @@ class Process:
         return Process(
             names=names,
             choices=len(grammar.choices),
-            owners=np.repeat(np.arange(len(grammar.choices)), listing.sizes),
+            owners=np.repeat(np.arange(len(grammar.choices), dtype=np.int32), listing.sizes),
             options=listing.options,
             probabilities=listing.probabilities,
             sites=_counts(sites, len(names)),
@@ -220,7 +220,7 @@ class Process:
     def _finishing(self, stops: Floats, trees: Mask) -> PolynomialSystem:
         """A choice is the sum of its options, and each of `trees` the product of its choices."""
         own = PolynomialSystem(np.arange(len(self.names)), stops + trees, self.sites + self.anchors)
-        return own.plus_linear(self.picks + self.backoff)
+        return own.plus_linear(self._listed(self.options >= 0))
 
 
 class Expansion:
@@ -250,7 +250,7 @@ class Expansion:
 
 
 def _counts(pairs: list[tuple[int, int]], size: int) -> sparse.csr_array:
-    rows, columns = np.array(pairs, np.intp).reshape(-1, 2).T
+    rows, columns = np.array(pairs, np.int32).reshape(-1, 2).T
     return sparse.csr_array((np.ones(len(pairs)), (rows, columns)), shape=(size, size))
 
 

@@ -7,9 +7,10 @@ from scipy import sparse
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Engine
-from adjoin.engine.rules.binarise import Binarised, binarise
+from adjoin.engine.rules.binarise import Binarised, Vocabulary, binarise
 from adjoin.engine.rules.categories import always_one_word, separate_categories
-from adjoin.engine.rules.shared_products import pool
+from adjoin.engine.rules.draft import Draft
+from adjoin.engine.rules.shared_products import share_products
 from adjoin.engine.rules.sides import LEFT, NEITHER, SideWeights, side_weights
 from adjoin.engine.rules.simplify import simplify
 from adjoin.engine.rules.split import PARTS, Rules, Split, part_totals, split
@@ -27,8 +28,8 @@ class Compilation:
     """[symbol] -> the weight of yielding nothing"""
     split: Split
     rules: Rules
-    uses: sparse.csr_array
-    """[rule, split rule] -> how many times the first stands for the second"""
+    uses: sparse.csr_array | None
+    """[rule, split rule] -> how many times the first stands for the second, unless they are one"""
     placed: Placed
 
 
@@ -37,33 +38,67 @@ def part_families(binarised: Binarised) -> Ints:
     return (binarised.families[:, None] * PARTS + np.arange(PARTS)).ravel()
 
 
-def compile_grammar(grammar: Grammar) -> Compilation:
-    """Solve the grammar's offline equations, and build the tables that the chart needs."""
+def compile_engine(grammar: Grammar) -> Engine:
+    """The quickest tables for scoring. Each step is freed once the next has been taken."""
     binarised = binarise(grammar)
     sides = side_weights(binarised)
-    return compile_rules(binarised, sides, sides.weights[:, NEITHER], simple=True, best=False)
+    parts = split(binarised, sides.possible, sides.weights[:, NEITHER])
+    draft = _draft(binarised, sides, parts.rules, traced=False)
+    category = separate_categories(binarised, parts, draft)
+    vocabulary, sentences = binarised.vocabulary, sides.weights[binarised.root]
+    del binarised, parts
+    return _engine(draft, _simplified(draft, category), vocabulary, sentences, best=False)[0]
 
 
-def compile_rules(
-    binarised: Binarised, sides: SideWeights, empty: Floats, *, simple: bool, best: bool
+def compile_grammar(grammar: Grammar) -> Compilation:
+    """The same tables, with all that it takes to carry counts back to the grammar."""
+    binarised = binarise(grammar)
+    sides = side_weights(binarised)
+    empty = sides.weights[:, NEITHER]
+    parts = split(binarised, sides.possible, empty)
+    draft = _draft(binarised, sides, parts.rules.copy(), traced=True)
+    category = _simplified(draft, separate_categories(binarised, parts, draft))
+    sentences = sides.weights[binarised.root]
+    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, best=False)
+    return Compilation(engine, binarised, empty, parts, draft.rules, draft.uses, placed)
+
+
+def compile_for_parsing(
+    binarised: Binarised, sides: SideWeights, empty: Floats, *, best: bool
 ) -> Compilation:
-    """Tables for rules with these `side_weights`, where an `empty` yield has the weight given.
+    """Tables with a symbol for every tree and choice, where an `empty` yield has the weight given.
 
-    `simple` tables are quicker, but lack symbols for some trees. With `best`, + is max, except
-    within the choices of words, which are then the only categories.
+    With `best`, + is max, except within the choices of words, which are then the only categories.
     """
-    parts, weights = split(binarised, sides.possible, empty), sides.weights
+    parts = split(binarised, sides.possible, empty)
+    draft = _draft(binarised, sides, parts.rules, traced=False)
+    category = (
+        binarised.lexical.repeat(PARTS) if best else always_one_word(draft.rules, draft.parts)
+    )
+    sentences = sides.weights[binarised.root].copy()
+    sentences[NEITHER] = empty[binarised.root]
+    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, best)
+    return Compilation(engine, binarised, empty, parts, parts.rules, None, placed)
+
+
+def _draft(binarised: Binarised, sides: SideWeights, rules: Rules, traced: bool) -> Draft:
     root = binarised.root * PARTS + LEFT
-    totals, families = part_totals(weights), part_families(binarised)
-    if simple:
-        apart, totals, families, category = separate_categories(binarised, parts, totals, families)
-        (rules, uses), totals, families = pool(simplify(apart, root, category), totals, families)
-        category = np.pad(category, (0, len(totals) - len(category)))
-    else:
-        rules, uses = parts.rules, sparse.eye_array(len(parts.rules), format="csr")
-        category = binarised.lexical.repeat(PARTS) if best else always_one_word(rules, len(totals))
-    vocabulary = binarised.vocabulary
-    placed = lay_out(rules, root, totals, families, category, vocabulary, best)
-    wordy = float(weights[binarised.root, LEFT])
-    engine = Engine(placed.tables, vocabulary.words, float(empty[binarised.root]), wordy, best)
-    return Compilation(engine, binarised, empty, parts, rules, uses, placed)
+    return Draft(rules, root, part_totals(sides.weights), part_families(binarised), traced)
+
+
+def _simplified(draft: Draft, category: Ints) -> Ints:
+    """Simplify the draft, and say again which parts are categories, now that there are more."""
+    simplify(draft, category)
+    share_products(draft)
+    return np.pad(category, (0, draft.parts - len(category)))
+
+
+def _engine(
+    draft: Draft, category: Ints, vocabulary: Vocabulary, sentences: Floats, best: bool
+) -> tuple[Engine, Placed]:
+    """`sentences` are the side weights of the root."""
+    placed = lay_out(
+        draft.rules, draft.root, draft.totals, draft.families, category, vocabulary, best
+    )
+    empty, wordy = float(sentences[NEITHER]), float(sentences[LEFT])
+    return Engine(placed.tables, vocabulary.words, empty, wordy, best), placed

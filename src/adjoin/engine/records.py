@@ -18,6 +18,10 @@ class Records:
     def __getitem__(self, chosen: Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
+    def copy(self) -> Self:
+        """The same records, in arrays of their own."""
+        return type(self)(*(getattr(self, field.name).copy() for field in fields(self)))
+
     @classmethod
     def join(cls, groups: list[Self]) -> Self:
         """The records of all the groups, in order."""

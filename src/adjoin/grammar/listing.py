@@ -19,7 +19,7 @@ class Listing(NamedTuple):
     sizes: Ints
     """[choice] -> how many options it has"""
     options: Ints
-    """[option] -> what the caller made of it"""
+    """[option] -> the number that the caller gave it"""
     probabilities: Floats
 
 
@@ -30,28 +30,31 @@ def is_row_of_words(choice: Mapping[Option, float]) -> bool:
 
 def list_options(
     choices: Mapping[str, Mapping[Option, float]],
-    describe: Callable[[Option], int | Sequence[int]],
-    describe_row: Callable[[str], int | Sequence[int]],
+    describe: Callable[[Option], int],
+    describe_row: Callable[[str], int],
 ) -> Listing:
-    """List the choices. `describe` gives the numbers that stand for an option, and `describe_row`
-    those for a whole row of words, given the name of its choice."""
+    """List the choices. `describe` gives the number that stands for an option, and `describe_row`
+    that for a whole row of words, given the name of its choice."""
     menus: dict[Hashable, tuple[list[Option], Ints]] = {}
+
+    def numbered(listed: Sequence[Option]) -> Ints:
+        return np.fromiter(map(describe, listed), np.int32, len(listed))
 
     @cache
     def unpacked(table: ChoiceTable) -> tuple[Ints, Floats]:
-        return np.array([describe(option) for option in table.options]), table.probabilities()
+        return numbered(table.options), table.probabilities()
 
     def menu(listed: list[Option]) -> Ints:
         # The states of a choice list the same options. Comparing lists is quicker than hashing.
         key = len(listed), listed[0], listed[-1]
         if key not in menus or menus[key][0] != listed:
-            menus[key] = listed, np.array([describe(option) for option in listed])
+            menus[key] = listed, numbered(listed)
         return menus[key][1]
 
     options, probabilities = [], []
     for name, choice in choices.items():
         if is_row_of_words(choice):
-            options.append(np.array([describe_row(name)]))
+            options.append(np.array([describe_row(name)], np.int32))
             probabilities.append(_CERTAIN)
         elif isinstance(choice, TableRow):
             described, rows = unpacked(choice.table)

@@ -62,11 +62,11 @@ class _Compiled:
     def _compile(self) -> Engine:
         if self._fingerprint and (engine := table_cache.recall(self._fingerprint)):
             return engine
-        from adjoin.engine.compiler import compile_grammar  # SciPy is slow to import
+        from adjoin.engine.compiler import compile_engine  # SciPy is slow to import
 
         if self._fingerprint:
             logging.getLogger("adjoin").info("preparing the model, which is done only once")
-        engine = compile_grammar(self.grammar).engine
+        engine = compile_engine(self.grammar)
         if self._fingerprint:
             table_cache.remember(self._fingerprint, engine)
         return engine

@@ -119,6 +119,7 @@ class Counter:
         of_rows = compilation.placed.lexicon[lexicon.starts[-1] :]
         compiled[of_rows] = by_row[compilation.rules.later[of_rows] - len(rules.vocabulary.words)]
 
+        assert compilation.uses is not None
         used = compilation.uses.T @ compiled
         silences = np.bincount(split.silent, used, len(empty)).astype(float)
         silences[rules.root] += empty_sentences

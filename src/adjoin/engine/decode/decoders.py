@@ -9,7 +9,7 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Chart, Settings
-from adjoin.engine.compiler import compile_rules, part_families
+from adjoin.engine.compiler import compile_for_parsing, part_families
 from adjoin.engine.decode.forest import Edges, Forest, Items, items_of
 from adjoin.engine.decode.maximise import best_silences, sum_routes
 from adjoin.engine.decode.outside import outside_pass
@@ -41,7 +41,7 @@ class Decoder(ABC):
         self._binarised = summed = sum_routes(rules) if best else rules
         self._silent = best_silences(summed, weights[:, NEITHER])
         empty = self._silent if best else weights[:, NEITHER]
-        self._compilation = compile_rules(summed, sides, empty, simple=False, best=best)
+        self._compilation = compile_for_parsing(summed, sides, empty, best=best)
         self._engine = self._compilation.engine
         quiet = np.flatnonzero((summed.forms > Form.WORD) & (self._silent[summed.parents] > 0))
         self._quiet = quiet[np.argsort(summed.parents[quiet], kind="stable")]

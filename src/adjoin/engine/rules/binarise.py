@@ -8,7 +8,7 @@ from collections.abc import Container, Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -101,6 +101,9 @@ class _Builder:
 
     def __init__(self, grammar: Grammar, kept_labels: Container[str]) -> None:
         self.rules: list[tuple[int, int, int, int]] = []
+        self.option_rules: list[tuple[int, int, int]] = []
+        """the form, child and draw of a rule that choices can have"""
+        self._positions: dict[Option, int] = {}
         self.families: list[int] = []
         self.words: dict[str, int] = {}
         self.anchors: list[int] = []
@@ -169,8 +172,17 @@ class _Builder:
         inner = self._compose(self._compose(*symbols[:spine]), self._compose(right, symbols[spine]))
         return self._compose(site, inner), True
 
-    def option(self, option: Option) -> tuple[Form, int, int]:
-        """The form, the child and the draw of the rule for an option."""
+    def option(self, option: Option) -> int:
+        """The position in `option_rules` of the rule for an option."""
+        if (position := self._positions.get(option)) is None:
+            position = self._positions[option] = self.add_option_rule(*self._rule_for(option))
+        return position
+
+    def add_option_rule(self, form: Form, child: int, drawn: int) -> int:
+        self.option_rules.append((form, child, drawn))
+        return len(self.option_rules) - 1
+
+    def _rule_for(self, option: Option) -> tuple[Form, int, int]:
         if isinstance(option, Word):
             form, child = (Form.WORD, self.number(option)) if option.text else (Form.COPY, EMPTY)
             return form, child, SPELLED
@@ -191,7 +203,7 @@ def binarise(grammar: Grammar, kept_labels: Container[str] = ()) -> Binarised:
         top: Child = tree
         builder.symbols[name], _ = fold(top, children_of, builder.node)
     root = builder.fresh(None)
-    inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)]).T
+    inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)], np.int32).T
 
     # Rows of words are numbered down from -1 until it is known how many real words there are.
     tables, choices = [], list[str]()
@@ -201,18 +213,22 @@ def binarise(grammar: Grammar, kept_labels: Container[str] = ()) -> Binarised:
             choices += rows
     row_numbers = {name: row for row, name in enumerate(choices)}
     sizes, options, probabilities = list_options(
-        grammar.choices, builder.option, lambda name: (Form.WORD, ~row_numbers[name], SPELLED)
+        grammar.choices,
+        builder.option,
+        lambda name: builder.add_option_rule(Form.WORD, ~row_numbers[name], SPELLED),
     )
-    columns = [np.array([builder.option(word)[1] for word in table.options]) for table in tables]
+    columns = [
+        np.array([builder.number(cast(Word, word)) for word in table.options]) for table in tables
+    ]
     vocabulary = Vocabulary(list(builder.words), tables, columns, choices)
-    listed = options.T
+    listed = np.array(builder.option_rules, np.int32).T
     listed[1] = np.where(listed[1] < 0, len(vocabulary.words) + ~listed[1], listed[1])
 
-    owners = [builder.symbols[name] for name in grammar.choices]
-    forms, a = np.append(inner[0], listed[0]).astype(np.int8), np.append(inner[2], listed[1])
-    parents = np.append(inner[1], np.repeat(owners, sizes))
-    b = np.append(inner[3], np.full(listed.shape[1], EMPTY))
-    drawn = np.append(np.full(inner.shape[1], NO_DRAW), listed[2])
+    owners = np.array([builder.symbols[name] for name in grammar.choices], np.int32)
+    forms = np.concatenate((inner[0], listed[0][options]), dtype=np.int8)
+    parents, a = np.append(inner[1], owners.repeat(sizes)), np.append(inner[2], listed[1][options])
+    b = np.pad(inner[3], (0, len(options)), constant_values=EMPTY)
+    drawn = np.pad(listed[2][options], (inner.shape[1], 0), constant_values=NO_DRAW)
     weights = np.append(np.ones(inner.shape[1]), probabilities)
     links = adjacency(parents[drawn == LINK], a[drawn == LINK], root + 1)
     lexical = reachable(links, np.array(builder.anchors, np.int64))

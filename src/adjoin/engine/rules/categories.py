@@ -9,14 +9,13 @@ the kernels look at them only on spans of one word. A category is one of these:
 """
 
 import numpy as np
-from scipy import sparse
 
 from adjoin.analysis.graphs import Mask, adjacency, reachable
-from adjoin.arrays import Floats, Ints
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
 from adjoin.engine.rules.binarise import Binarised
+from adjoin.engine.rules.draft import Draft
 from adjoin.engine.rules.sides import LEFT
-from adjoin.engine.rules.simplify import Simplified
 from adjoin.engine.rules.split import ABSENT, PARTS, Rules, Split
 
 
@@ -33,32 +32,24 @@ def alike_but_for_a_word(binarised: Binarised, split: Split) -> tuple[Ints, Ints
     words = np.flatnonzero(split.rules.kinds == WORD)
     drawn = binarised.drawn[split.origins[words]]
     words, shapes = words[drawn >= 0], binarised.shapes[drawn[drawn >= 0]]
-    keys = split.rules.parents[words] * len(binarised.shapes) + shapes
+    keys = split.rules.parents[words].astype(np.int64) * len(binarised.shapes) + shapes
     return words, np.unique(keys, return_inverse=True)[1], shapes
 
 
-def separate_categories(
-    binarised: Binarised, split: Split, totals: Floats, families: Ints
-) -> tuple[Simplified, Floats, Ints, Mask]:
-    """Rules in which each category is a part, and for each part z, its family and whether it is
-    a category. The trees of one word move from their choice to new parts, which the choice copies.
+def separate_categories(binarised: Binarised, split: Split, draft: Draft) -> Mask:
+    """Make each category a part of the `draft`, and give [part] -> whether it is one.
+
+    The trees of one word move from their choice to new parts, which the choice copies.
     """
     moved, groups, shapes = alike_but_for_a_word(binarised, split)
     firsts = np.unique(groups, return_index=True)[1]
-    owners, new = split.rules.parents[moved[firsts]], len(totals) + np.arange(len(firsts)) * PARTS
-    copies = Rules.of(COPY, owners, ABSENT, new + LEFT, np.ones(len(new)))
-    rules = Rules.join([split.rules, copies])
-    rules.parents[moved] = new[groups] + LEFT
-    uses = sparse.eye_array(len(rules), len(split.rules), format="csr")
-
-    new_totals = np.bincount(groups, rules.weights[moved], len(new)).repeat(PARTS)
-    kinds = families[owners] * len(binarised.shapes) + shapes[firsts]
-    new_families = families.max() + 1 + np.unique(kinds, return_inverse=True)[1].repeat(PARTS)
-    category = np.pad(binarised.lexical.repeat(PARTS), (0, len(new_totals)))
+    owners = split.rules.parents[moved[firsts]]
+    totals = np.bincount(groups, split.rules.weights[moved], len(firsts))
+    kinds = draft.families[owners] * len(binarised.shapes) + shapes[firsts]
+    new = draft.add_symbols(totals, np.unique(kinds, return_inverse=True)[1]) * PARTS + LEFT
+    draft.add_rules(Rules.of(COPY, owners, ABSENT, new, np.ones(len(new))))
+    rules = draft.rules
+    rules.parents[moved] = new[groups]
+    category = np.pad(binarised.lexical.repeat(PARTS), (0, len(new) * PARTS))
     category[rules.parents[rules.kinds == WORD]] = True
-    return (
-        Simplified(rules, uses),
-        np.append(totals, new_totals),
-        np.append(families, new_families),
-        category,
-    )
+    return category

@@ -28,12 +28,12 @@ _ZERO = 0
 _LARGEST_IMBALANCE = 1e-10
 
 Term = tuple[int, int | None, int | None]
-"""A case of the parent gets the product of one case of child a and one of child b."""
+"""A case of the parent gets the product of one case of child a and one of child b. A copy
+passes each case on as it is."""
 
 _TERMS: dict[Form, list[Term]] = {
     Form.EMPTY: [(case, None, None) for case in (NEITHER, _NO_RIGHT, _NO_LEFT, _TOTAL)],
     Form.WORD: [(case, None, None) for case in (LEFT, _NO_RIGHT, _TOTAL, _SOME)],
-    Form.COPY: [(case, case, None) for case in range(_CASES)],
     Form.RIGHT: [
         *[(case, NEITHER, None) for case in (NEITHER, _NO_RIGHT)],
         *[(case, _TOTAL, None) for case in (_NO_LEFT, _TOTAL)],
@@ -71,15 +71,16 @@ class SideWeights(NamedTuple):
 def side_weights(rules: Binarised) -> SideWeights:
     """Solve the offline equations."""
     system, unknowns = side_equations(rules)
-    solution = least_fixed_point(system)
+    alive = productive(system)
+    solution = least_fixed_point(system, alive)
     weights, totals = solution[unknowns[:, : BOTH + 1]], solution[unknowns[:, _TOTAL]]
     imbalance = abs(weights.sum(axis=1) - totals)
     balanced = bool((imbalance <= _LARGEST_IMBALANCE * totals + np.finfo(float).tiny).all())
-    return SideWeights(weights, productive(system)[unknowns[:, : BOTH + 1]], balanced)
+    return SideWeights(weights, alive[unknowns[:, : BOTH + 1]], balanced)
 
 
 def side_equations(rules: Binarised) -> tuple[PolynomialSystem, Ints]:
-    """The equations, and [symbol, case] -> its unknown. Weights may be of any type of number."""
+    """The equations, and [symbol, case] -> its unknown."""
     positive = rules.weights > 0
     unknowns, own = _unknowns(rules, positive)
     targets, coefficients, degrees, factors = [], [], [], []
@@ -109,7 +110,25 @@ def side_equations(rules: Binarised) -> tuple[PolynomialSystem, Ints]:
         (np.ones(bounds[-1], np.int8), np.concatenate(factors), bounds), shape
     )
     powers.sum_duplicates()
-    return PolynomialSystem(np.concatenate(targets), np.concatenate(coefficients), powers), unknowns
+    system = PolynomialSystem(np.concatenate(targets), np.concatenate(coefficients), powers)
+    return system.plus_linear(_copy_terms(rules, positive, unknowns, own)), unknowns
+
+
+def _copy_terms(rules: Binarised, positive: Mask, unknowns: Ints, own: Mask) -> sparse.csr_array:
+    """[unknown, unknown] -> the weight of the copy rules that add the second to the first."""
+    copies, count = (rules.forms == Form.COPY) & positive, len(unknowns)
+    places = rules.parents[copies], rules.a[copies]
+    by_symbol = sparse.csr_array((rules.weights[copies], places), (count, count))
+    blocks = []
+    for case in range(_CASES):
+        block = by_symbol[np.flatnonzero(own[:, case])]
+        block.indices = unknowns[:, case][block.indices]
+        block.data[block.indices == _ZERO] = 0
+        block.resize(block.shape[0], unknowns.max() + 1)
+        block.eliminate_zeros()
+        blocks.append(block)
+    # The unknowns are numbered case by case, after _ZERO.
+    return sparse.vstack([sparse.csr_array((1, blocks[0].shape[1])), *blocks], format="csr")
 
 
 def _unknowns(rules: Binarised, positive: Mask) -> tuple[Ints, Mask]:
@@ -122,7 +141,7 @@ def _unknowns(rules: Binarised, positive: Mask) -> tuple[Ints, Mask]:
     own = np.zeros((len(empty), _CASES), bool)
     own[:, _TOTAL], own[:, NEITHER], own[:, _SOME] = True, empty, empty & (left | right)
     own[:, [LEFT, RIGHT, BOTH, _NO_RIGHT, _NO_LEFT]] = (left & right)[:, None]
-    unknowns = np.cumsum(own).reshape(own.shape) * own
+    unknowns = np.cumsum(own.T, dtype=np.int32).reshape(own.T.shape).T * own
     for case, same_as, where in (
         (_SOME, _TOTAL, ~empty),
         (LEFT, _SOME, left & ~right),
@@ -142,18 +161,17 @@ def _possibilities(rules: Binarised, positive: Mask) -> tuple[Mask, Mask, Mask]:
     Only a "no" is certain, since a rule may need a child that can never finish.
     """
     count, forms = len(rules.families), rules.forms
-    inner = np.flatnonzero((forms > Form.WORD) & positive)
-    parents, a, b = rules.parents[inner], rules.a[inner], rules.b[inner]
+    copies = (forms == Form.COPY) & positive
+    copied = adjacency(rules.parents[copies], rules.a[copies], count)
+    others = np.flatnonzero((forms > Form.COPY) & positive)
+    parents, a, b = rules.parents[others], rules.a[others], rules.b[others]
     # The first rule has no children, and says that EMPTY is empty.
-    bounds, children = np.append(0, np.arange(len(inner) + 1) * 2), np.column_stack((a, b)).ravel()
+    bounds, children = np.append(0, np.arange(len(a) + 1) * 2), np.column_stack((a, b)).ravel()
     bodies = sparse.csr_array((np.ones(len(children), bool), children, bounds), (len(a) + 1, count))
-    empty = proof_heights(np.append(EMPTY, parents), bodies) >= 0
+    empty = proof_heights(np.append(EMPTY, parents), bodies, copied) >= 0
 
-    copies, composes = forms[inner] == Form.COPY, forms[inner] == Form.COMPOSE
-    passes_up = adjacency(
-        np.concatenate((a[copies | composes], b[composes])),
-        np.concatenate((parents[copies | composes], parents[composes])),
-        count,
-    )
+    composes = forms[others] == Form.COMPOSE
+    children, parents = np.append(a[composes], b[composes]), np.tile(parents[composes], 2)
+    passes_up = copied.T.tocsr() + adjacency(children, parents, count)
     left = reachable(passes_up, rules.parents[(forms == Form.WORD) | (forms == Form.FILL)])
     return empty, left, reachable(passes_up, rules.parents[forms == Form.RIGHT])

@@ -1,17 +1,12 @@
-"""Simplifying: fewer symbols and slots, by folding rules into their neighbours.
-
-Each new rule is a product of old ones, and the record of which lets expected counts flow back.
-"""
-
-from typing import NamedTuple
+"""Simplifying: fewer symbols and slots, by folding rules into their neighbours."""
 
 import numpy as np
-from scipy import sparse
 
 from adjoin.analysis.graphs import Mask
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import CONCAT, COPY, WORD
-from adjoin.engine.rules.split import ABSENT, Rules
+from adjoin.engine.rules.draft import Draft
+from adjoin.engine.rules.split import ABSENT
 
 _WORTH_A_SLOT = 4
 """So many copy rules pay for the slot that would replace them."""
@@ -19,118 +14,101 @@ _WORTH_A_SLOT = 4
 _WORTH_A_ROUND = 0.001
 """Merging goes on while a round removes more than this share of the rules."""
 
-
-class Simplified(NamedTuple):
-    """Rules, and [rule, original rule] -> how many times the first stands for the second."""
-
-    rules: Rules
-    uses: sparse.csr_array
+_NO_RULE = -1
 
 
-def _selection(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+def simplify(draft: Draft, category: Mask) -> None:
+    """Take each step in turn. `category[part]` says whether it is one, and must stay apart."""
+    _bypass_aliases(draft)
+    _lift_single_uses(draft, category)
+    _unfold_copies(draft)
+    while True:
+        before = len(draft.rules)
+        _merge_beginnings(draft, category)
+        if before - len(draft.rules) <= _WORTH_A_ROUND * before:
+            return
 
 
-def _product(old: Rules, shape: Rules, factors: sparse.csr_array) -> Simplified:
-    """The rules `shape`, each weighing as much as its `factors` among the `old` rules together."""
-    weights = np.ones(len(shape))
-    rows = np.repeat(np.arange(len(shape)), np.diff(factors.indptr))
-    np.multiply.at(weights, rows, old.weights[factors.indices] ** factors.data)
-    return Simplified(
-        Rules(shape.kinds, shape.parents, shape.earlier, shape.later, weights), factors
-    )
+def _rule_of_each_part(draft: Draft, rules: Ints, parts: Ints) -> Ints:
+    """[part] -> the rule that goes with it, or _NO_RULE. The last entry is for ABSENT."""
+    table = np.full(draft.parts + 1, _NO_RULE, np.int32)
+    table[parts] = rules
+    return table
 
 
-def _only(rules: Rules, kept: Ints) -> sparse.csr_array:
-    return _selection(np.arange(len(kept)), kept, (len(kept), len(rules)))
+def _without(draft: Draft, dropped: Ints) -> None:
+    kept = np.ones(len(draft.rules), bool)
+    kept[dropped] = False
+    draft.keep(kept)
 
 
-def _follow(
-    rules: Rules, links: Ints, sources: Ints, targets: Ints, parts: int
-) -> tuple[Ints, sparse.csr_array]:
-    """Follow chains of the rules `links`, each from its source to its target.
-
-    Gives for each part the end of its chain, and the rules along it. One extra part at the end
-    stands for ABSENT.
-    """
-    ends, paths = (
-        np.append(np.arange(parts), ABSENT),
-        _selection(sources, links, (parts + 1, len(rules))),
-    )
-    ends[sources] = targets
-    while (ends[ends] != ends).any():
-        ends, paths = ends[ends], paths + paths[ends]
-    return ends, paths
+def _only_rules(draft: Draft, kind: int) -> Ints:
+    """The rules of one kind that are the only rule of their parent."""
+    parents = draft.rules.parents
+    alone = np.bincount(parents, minlength=draft.parts) == 1
+    return np.flatnonzero(alone[parents] & (draft.rules.kinds == kind))
 
 
-def _used_once(rules: Rules, parts: int) -> Ints:
-    return np.bincount(rules.children()[1], minlength=parts) == 1
+def _pass_through(draft: Draft, links: Ints, ends: Ints, field: Ints, among: Mask | bool) -> bool:
+    """Where a `field` of a rule names a part that has a link, put the link's end there instead, and
+    multiply the rule by the link. `links[part]` is that rule. Gives whether any changed."""
+    changed = np.flatnonzero((links != _NO_RULE).take(field, mode="clip") & among)
+    followed = links[field[changed]]
+    field[changed] = ends[followed]
+    draft.multiply(changed, followed)
+    return len(changed) > 0
 
 
-def _has_one_rule(rules: Rules, parts: int) -> Ints:
-    return np.bincount(rules.parents, minlength=parts) == 1
-
-
-def _bypass_aliases(rules: Rules, root: int, category: Mask) -> Simplified:
+def _bypass_aliases(draft: Draft) -> None:
     """Where a part's only rule is a copy, use its child instead."""
-    parts = len(category)
-    alias = (
-        (rules.kinds == COPY) & _has_one_rule(rules, parts)[rules.parents] & (rules.parents != root)
-    )
-    links, kept = np.flatnonzero(alias), np.flatnonzero(~alias)
-    ends, paths = _follow(rules, links, rules.parents[links], rules.later[links], parts)
-    new = rules[kept]
-    later = np.where(new.kinds == WORD, ABSENT, new.later)
-    factors = _only(rules, kept) + paths[new.earlier] + paths[later]
-    new.earlier[:], new.later[later != ABSENT] = ends[new.earlier], ends[later[later != ABSENT]]
-    return _product(rules, new, factors)
+    rules, aliases = draft.rules, _only_rules(draft, COPY)
+    aliases = aliases[rules.parents[aliases] != draft.root]
+    links = _rule_of_each_part(draft, aliases, rules.parents[aliases])
+    # The aliases pass through each other too, so each round halves the chains of them.
+    while _pass_through(draft, links, rules.later, rules.later, rules.kinds != WORD):
+        pass
+    _pass_through(draft, links, rules.later, rules.earlier, rules.earlier != ABSENT)
+    _without(draft, aliases)
 
 
-def _lift_single_uses(rules: Rules, root: int, category: Mask) -> Simplified:
+def _lift_single_uses(draft: Draft, category: Mask) -> None:
     """Where a part's only use is a copy, give its rules to the parent. Categories stay apart."""
-    copies = np.flatnonzero(rules.kinds == COPY)
-    parents, children = rules.parents[copies], rules.later[copies]
-    parts = len(category)
-    links = copies[_used_once(rules, parts)[children] & (category[parents] == category[children])]
-    ends, paths = _follow(rules, links, rules.later[links], rules.parents[links], parts)
-    kept = np.delete(np.arange(len(rules)), links)
-    new = rules[kept]
-    factors = _only(rules, kept) + paths[new.parents]
-    new.parents[:] = ends[new.parents]
-    return _product(rules, new, factors)
+    rules = draft.rules
+    used_once = rules.uses_of_parts(draft.parts) == 1
+    copies = np.flatnonzero((rules.kinds == COPY) & used_once.take(rules.later, mode="clip"))
+    copies = copies[category[rules.parents[copies]] == category[rules.later[copies]]]
+    links = _rule_of_each_part(draft, copies, rules.later[copies])
+    while _pass_through(draft, links, rules.parents, rules.parents, True):
+        pass
+    _without(draft, copies)
 
 
-def _unfold_copies(rules: Rules, root: int, category: Mask) -> Simplified:
+def _unfold_copies(draft: Draft) -> None:
     """X → P with P → A B becomes X → A B, where many such rules then share the slot (X, B)."""
-    parts = len(category)
-    joining = np.flatnonzero((rules.kinds == CONCAT) & _has_one_rule(rules, parts)[rules.parents])
-    body = np.full(parts, ABSENT)
-    body[rules.parents[joining]] = joining
-    copies = np.flatnonzero(rules.kinds == COPY)
-    copies = copies[body[rules.later[copies]] != ABSENT]
-    slots = rules.parents[copies] * parts + rules.later[body[rules.later[copies]]]
+    rules, joining = draft.rules, _only_rules(draft, CONCAT)
+    body = _rule_of_each_part(draft, joining, rules.parents[joining])
+    joins = (body != _NO_RULE).take(rules.later, mode="clip")
+    copies = np.flatnonzero((rules.kinds == COPY) & joins)
+    bodies = body[rules.later[copies]]
+    slots = rules.parents[copies].astype(np.int64) * draft.parts + rules.later[bodies]
     _, slot, sharing = np.unique(slots, return_inverse=True, return_counts=True)
-    copies = copies[sharing[slot] >= _WORTH_A_SLOT]
-    bodies, new = body[rules.later[copies]], rules[np.arange(len(rules))]
-    new.kinds[copies], new.earlier[copies], new.later[copies] = (
-        CONCAT,
-        rules.earlier[bodies],
-        rules.later[bodies],
-    )
-    factors = sparse.eye_array(len(rules), format="csr") + _selection(
-        copies, bodies, (len(rules),) * 2
-    )
-    kept = new.reachable_from(root, parts)
-    return _product(rules, new[kept], factors[kept])
+    worthwhile = sharing[slot] >= _WORTH_A_SLOT
+    if worthwhile.any():
+        copies, bodies = copies[worthwhile], bodies[worthwhile]
+        rules.kinds[copies] = CONCAT
+        rules.earlier[copies], rules.later[copies] = rules.earlier[bodies], rules.later[bodies]
+        draft.multiply(copies, bodies)
+        draft.keep(rules.reachable_from(draft.root, draft.parts))
 
 
-def _merge_beginnings(rules: Rules, root: int, category: Mask) -> Simplified:
+def _merge_beginnings(draft: Draft, category: Mask) -> None:
     """X → A B and X → C B become one rule, whose first child has the rules of both A and C, if
     those are used nowhere else. So rules share their endings as well as their beginnings."""
-    parts = len(category)
-    private = _used_once(rules, parts) & ~category
-    users = np.flatnonzero((rules.kinds == CONCAT) & private[rules.earlier])
-    slots = rules.parents[users] * parts + rules.later[users]
+    rules = draft.rules
+    private = (rules.uses_of_parts(draft.parts) == 1) & ~category
+    users = np.flatnonzero(rules.kinds == CONCAT)
+    users = users[private[rules.earlier[users]]]
+    slots = rules.parents[users].astype(np.int64) * draft.parts + rules.later[users]
     _, first, slot, sharing = np.unique(
         slots, return_index=True, return_inverse=True, return_counts=True
     )
@@ -138,27 +116,11 @@ def _merge_beginnings(rules: Rules, root: int, category: Mask) -> Simplified:
     # A rule whose own parent is being merged waits for the next round.
     shared &= ~np.isin(rules.parents[users], rules.earlier[users[shared]])
     leaders, users = users[first[slot]][shared], users[shared]
-    ends = np.arange(parts)
-    ends[rules.earlier[users]] = rules.earlier[leaders]
-    own = np.ones(len(rules))
-    own[users] = 0.0
-    paths = _selection(rules.earlier[users], users, (parts, len(rules)))
-    kept = np.delete(np.arange(len(rules)), users[users != leaders])
-    # A user's weight moves down to the rules of its child.
-    factors = sparse.diags_array(own, format="csr") + paths[rules.parents]
-    new = rules[kept]
-    new.parents[:] = ends[new.parents]
-    return _product(rules, new, factors[kept])
-
-
-def simplify(given: Simplified, root: int, category: Mask) -> Simplified:
-    """Rules that give every sentence the same weight. `category[part]` says which are those."""
-    rules, uses = given
-    for step in _bypass_aliases, _lift_single_uses, _unfold_copies:
-        rules, factors = step(rules, root, category)
-        uses = factors @ uses
-    while True:
-        merged, factors = _merge_beginnings(rules, root, category)
-        if len(rules) - len(merged) <= _WORTH_A_ROUND * len(rules):
-            return Simplified(merged, factors @ uses)
-        rules, uses = merged, factors @ uses
+    if not len(users):
+        return
+    # Each user's weight moves down to the rules of its child, which go to its leader's child.
+    links = _rule_of_each_part(draft, users, rules.earlier[users])
+    rules.earlier[users] = rules.earlier[leaders]
+    _pass_through(draft, links, rules.earlier, rules.parents, True)
+    draft.make_certain(users)
+    _without(draft, users[users != leaders])

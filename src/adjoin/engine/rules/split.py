@@ -5,16 +5,18 @@ strings, and only the two-sided part stays a context, so only real wrapping cost
 Part number `4 * symbol + sides` leaves `4 * symbol` free for the front of the symbol's context.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from adjoin.analysis.graphs import Mask, adjacency, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery import layout
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
 from adjoin.engine.records import Records
-from adjoin.engine.rules.binarise import Binarised, Form
+from adjoin.engine.rules.binarise import EMPTY, Binarised, Form
 from adjoin.engine.rules.sides import BOTH, LEFT, NEITHER, RIGHT
 
 PARTS = 4
@@ -66,19 +68,21 @@ class Rules(Records):
     @staticmethod
     def of(kind: int, parents: Ints, earlier: Ints | int, later: Ints, weights: Floats) -> "Rules":
         """Rules of one kind."""
-        kinds, earlier = np.broadcast_to(kind, len(parents)), np.broadcast_to(earlier, len(parents))
+        kinds = np.broadcast_to(np.int8(kind), len(parents))
+        earlier = np.broadcast_to(np.asarray(earlier, parents.dtype), len(parents))
         return Rules(kinds, parents, earlier, later, weights)
 
-    def children(self) -> tuple[Ints, Ints]:
-        """Each use of a part as a child: the rule, and the part."""
-        earlier, later = np.flatnonzero(self.earlier != ABSENT), np.flatnonzero(self.kinds != WORD)
-        return np.r_[earlier, later], np.r_[self.earlier[earlier], self.later[later]]
+    def uses_of_parts(self, parts: int) -> Ints:
+        """[part] -> how many times it is a child."""
+        earlier, later = self.earlier[self.earlier != ABSENT], self.later[self.kinds != WORD]
+        return np.bincount(earlier, minlength=parts) + np.bincount(later, minlength=parts)
 
-    def reachable_from(self, root: int, parts: int) -> Ints:
-        """The rules that a derivation from `root` can use."""
-        users, used = self.children()
-        graph = adjacency(self.parents[users], used, parts)
-        return np.flatnonzero(reachable(graph, np.array([root]))[self.parents])
+    def reachable_from(self, root: int, parts: int) -> Mask:
+        """Which rules a derivation from `root` can use."""
+        binary, inner = self.earlier != ABSENT, self.kinds != WORD
+        graph = adjacency(self.parents[inner], self.later[inner], parts)
+        graph += adjacency(self.parents[binary], self.earlier[binary], parts)
+        return reachable(graph, np.array([root]))[self.parents]
 
 
 @dataclass(frozen=True)
@@ -106,31 +110,47 @@ def split(binarised: Binarised, possible: Mask, empty: Floats) -> Split:
     `possible[symbol, sides]` says whether that part yields anything, and `empty[symbol]` is the
     weight of yielding nothing.
     """
-    g = binarised
-    words = np.flatnonzero((g.forms == Form.WORD) & (g.weights > 0))
-    groups = [Rules.of(WORD, g.parents[words] * PARTS + LEFT, ABSENT, g.a[words], g.weights[words])]
-    origins, silent, later_first = [words], [g.b[words]], [np.ones(len(words), bool)]
+    # Field by field, so that a large grammar's rules are never held twice.
+    fields = [list(pieces) for pieces in zip(*_cases(binarised, possible), strict=True)]
+    kinds, parents, earlier, later, origins, silent, later_first = (
+        np.concatenate(fields.pop(0)) for _ in range(len(fields))
+    )
+    rules = Rules(kinds, parents, earlier, later, binarised.weights[origins] * empty[silent])
+    kept = rules.reachable_from(binarised.root * PARTS + LEFT, len(possible) * PARTS)
+    if kept.all():
+        return Split(rules, origins, silent, later_first)
+    del kinds, parents, earlier, later
+    rules = rules[kept]
+    return Split(rules, origins[kept], silent[kept], later_first[kept])
+
+
+def _cases(binarised: Binarised, possible: Mask) -> Iterator[tuple[Ints, ...]]:
+    """For each way to split a rule: the fields of `Rules` but the weights, and those of `Split`."""
+
+    def fields(kind: int, sides: int, chosen: Ints, *rest: ArrayLike) -> tuple[Ints, ...]:
+        earlier, later, silent, later_first = (np.broadcast_to(of, len(chosen)) for of in rest)
+        kinds, parents = np.full(len(chosen), kind, np.int8), binarised.parents[chosen] * PARTS
+        return kinds, parents + sides, earlier, later, chosen, silent, later_first
+
+    def with_form(form: Form) -> Ints:
+        return np.flatnonzero((binarised.forms == form) & (binarised.weights > 0)).astype(np.int32)
+
+    absent, empty = np.int32(ABSENT), np.int32(EMPTY)
+    words = with_form(Form.WORD)
+    yield fields(WORD, LEFT, words, absent, binarised.a[words], empty, True)
     for form, cases in _SPLITS.items():
-        candidates = np.flatnonzero((g.forms == form) & (g.weights > 0))
-        a, b = g.a[candidates], g.b[candidates]
+        candidates = with_form(form)
+        a, b = binarised.a[candidates], binarised.b[candidates]
         for sides, (parent_sides, kind, later) in cases.items():
-            a_fits, b_fits = possible[:, sides[_A]], possible[:, sides[_B]]
-            chosen = candidates[a_fits[a] & b_fits[b]]
-            children = g.a[chosen], g.b[chosen]
+            fits = possible[:, sides[_A]][a] & possible[:, sides[_B]][b]
+            children = a[fits], b[fits]
             other, other_sides = children[1 - later], sides[1 - later]
-            wordless = other if other_sides == NEITHER else np.zeros_like(other)
-            groups.append(
-                Rules.of(
-                    kind,
-                    g.parents[chosen] * PARTS + parent_sides,
-                    ABSENT if other_sides == NEITHER else other * PARTS + other_sides,
-                    children[later] * PARTS + sides[later],
-                    g.weights[chosen] * empty[wordless],
-                )
+            yield fields(
+                kind,
+                parent_sides,
+                candidates[fits],
+                absent if other_sides == NEITHER else other * PARTS + other_sides,
+                children[later] * PARTS + sides[later],
+                other if other_sides == NEITHER else empty,
+                later == _A,
             )
-            origins.append(chosen)
-            silent.append(wordless)
-            later_first.append(np.full(len(chosen), later == _A))
-    rules = Rules.join(groups)
-    kept = rules.reachable_from(g.root * PARTS + LEFT, len(possible) * PARTS)
-    return Split(rules[kept], *(np.concatenate(by)[kept] for by in (origins, silent, later_first)))
