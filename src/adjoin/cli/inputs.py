@@ -6,6 +6,7 @@ import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adjoin.cli.output import note
@@ -78,8 +79,17 @@ def is_typed(args: argparse.Namespace) -> bool:
 
 def refuse_to_replace(output: str | None, sources: Iterable[str | None]) -> None:
     """Stop a model from being written over the data that it is learned from."""
-    existing = [path for path in sources if path and os.path.isfile(path)]
-    if output and os.path.isfile(output) and any(os.path.samefile(output, p) for p in existing):
+    if not output or not os.path.isfile(output):
+        return
+    from adjoin.formats.corpora.treebank.folders import is_treebank
+
+    def is_source(path: str) -> bool:
+        if os.path.isdir(path):
+            file = Path(output).resolve()
+            return file.is_relative_to(Path(path).resolve()) and is_treebank(file)
+        return os.path.isfile(path) and os.path.samefile(output, path)
+
+    if any(map(is_source, filter(None, sources))):
         raise InputError("the model would replace its own data: give -o another name", output)
 
 

@@ -158,7 +158,16 @@ def _grammar_source(path: FilePath, encoding: str | None) -> tuple[Kind, str]:
 def read_trees(
     path: FilePath, encoding: str | None = None, *, skip_malformed: bool = False
 ) -> Iterator[Node] | Iterator[DependencySentence]:
-    """The trees of a bracketed treebank, or the sentences of a CoNLL-U file."""
+    """The trees of a bracketed treebank, or the sentences of a CoNLL-U file.
+
+    A folder gives those of all the treebanks in it, and in its subfolders.
+    """
+    if os.path.isdir(path):
+        from adjoin.formats.corpora.treebank.folders import treebank_files
+
+        files = treebank_files(path, encoding)
+        parts: Any = (read_trees(file, encoding, skip_malformed=skip_malformed) for file in files)
+        return itertools.chain.from_iterable(parts)
     lines = read_lines(path, encoding, expect=[Kind.TREEBANK, Kind.CONLLU])
     kind, lines = detection.treebank_kind(lines)
     return _read(kind, {"lines": lines, "name": name_of(path)}, skip_malformed=skip_malformed)

@@ -78,7 +78,8 @@ def _treebank(args: argparse.Namespace) -> list[Panel]:
     from adjoin.formats.corpora.treebank import read_treebank
     from adjoin.formats.reading.decoding import name_of
 
-    trees = list(itertools.islice(read_treebank(args.treebank, args.encoding), MAX_TREES + 1))
+    written = read_treebank(args.treebank, args.encoding, as_written=True)
+    trees = list(itertools.islice(written, MAX_TREES + 1))
     if not trees:
         raise InputError("there is no tree to draw", name_of(args.treebank))
     if len(trees) > MAX_TREES:

@@ -123,7 +123,7 @@ class PositionedWords:
         ends = {max(words)[-1] for words in self._texts.values()}
         after_gaps = []
         for words in self._texts.values():
-            for before, position in pairwise([None, *words]):
+            for before, position in pairwise([(), *words]):
                 if before and before[:-1] == position[:-1]:
                     is_gap = position[-1] > before[-1] + 1
                 else:

@@ -12,8 +12,14 @@ from adjoin.grammar.trees import ROOT, Child, Node, Word, children_of, fold
 from adjoin.training.treebank.heads import HeadRules, find_head
 from adjoin.training.treebank.phrases import Phrase, Role, is_punctuation
 
-_TRACE = "-NONE-"
+TRACE = "-NONE-"
+"""The tag above an empty element."""
+
 _LABEL = re.compile(r"(-[^-]+-|.[^-=]*)(.*)", re.DOTALL)
+_MORPHOLOGY = re.compile(r"(?<=.)##.*##")
+# Floresta and other VISL treebanks write the function first, as in SUBJ+np.
+_FUNCTION_FIRST = re.compile(r"([^a-z+]+)\+([a-z].*)")
+_VISL_FUNCTIONS = {"H": "HD", "P": "HD", "SUBJ": "SBJ", "ACC": "OBJ", "DAT": "DTV", "SC": "PRD"}
 
 _HEAD_FUNCTION = "HD"
 _ARGUMENT_FUNCTIONS = {"SBJ", "PRD", "OBJ", "DTV", "PUT", "SUJ", "SB", "OA", "DA", "OC", "PD"}
@@ -33,6 +39,8 @@ _COMPLEMENTS = {
 
 
 class _Tagged(NamedTuple):
+    """A phrase, and the function tags of its label."""
+
     phrase: Phrase
     functions: frozenset[str]
 
@@ -50,7 +58,7 @@ def phrase_from_brackets(
         if not isinstance(node, Node):
             raise InputError(f"the leaves of a treebank's trees are words, but one is {node}")
         children = [child for child in below if child is not None]
-        if not children or node.label == _TRACE:
+        if not children or node.label == TRACE:
             return None
         label, functions = _split(node.label)
         if len(node.children) == 1 and isinstance(node.children[0], Word):
@@ -66,10 +74,17 @@ def phrase_from_brackets(
 @lru_cache(maxsize=4096)
 def _split(label: str) -> tuple[str, frozenset[str]]:
     """`NP-SBJ=2` as its category and its function tags."""
-    match = _LABEL.match(label)
+    if visl := _FUNCTION_FIRST.fullmatch(label):
+        return visl[2], frozenset([_VISL_FUNCTIONS.get(visl[1], "")])
+    match = _LABEL.match(_MORPHOLOGY.sub("", label))
     if match is None:
         raise InputError(f"a node of the treebank has no label: call a bare root {ROOT}")
     return match[1], frozenset(re.split("[-=]", match[2]))
+
+
+def is_marked_as_head(label: str) -> bool:
+    """Whether a label says that its node is the head of its parent, as `NN-HD` does."""
+    return _HEAD_FUNCTION in _split(label)[1]
 
 
 def _head(label: str, children: Sequence[_Tagged], rules: HeadRules) -> int:
@@ -81,6 +96,7 @@ def _head(label: str, children: Sequence[_Tagged], rules: HeadRules) -> int:
 
 
 def _role_by_form(phrase: Phrase) -> Role:
+    """The role that a phrase has wherever it stands. `MODIFIER` means that its place decides."""
     if phrase.label in _CONJUNCTIONS:
         return Role.CONJUNCTION
     possessive = phrase.label == "POS"
@@ -89,20 +105,21 @@ def _role_by_form(phrase: Phrase) -> Role:
 
 def _with_roles(label: str, children: Sequence[_Tagged], head: int) -> tuple[Phrase, ...]:
     """Function tags decide where there are any, and the Penn Treebank's categories elsewhere."""
+    # A phrase whose head has its own label, as in (VP (VP …) (PP …)), only adds modifiers.
     repeated = children[head].phrase.label == label
     complements = set() if repeated else _COMPLEMENTS.get(label, set())
     subject = None
     if label == "S" and not repeated and not any("SBJ" in child.functions for child in children):
         subject = max((n for n in range(head) if children[n].phrase.label == "NP"), default=None)
     phrases = []
-    conjoined = False
+    after_conjunction = False
     for n, (phrase, functions) in enumerate(children):
         role = _role_by_form(phrase)
-        conjoined |= n > head and role is Role.CONJUNCTION
-        placed = n == subject or (n > head and phrase.label in complements)
+        after_conjunction |= n > head and role is Role.CONJUNCTION
+        in_argument_position = n == subject or (n > head and phrase.label in complements)
         adverbial = functions & _ADVERBIAL_FUNCTIONS
-        needed = functions & _ARGUMENT_FUNCTIONS or (placed and not adverbial)
-        if needed and role is Role.MODIFIER and not conjoined:
+        is_argument = functions & _ARGUMENT_FUNCTIONS or (in_argument_position and not adverbial)
+        if is_argument and role is Role.MODIFIER and not after_conjunction:
             role = Role.ARGUMENT
         phrases.append(phrase if role is phrase.role else replace(phrase, role=role))
     return tuple(phrases)

@@ -10,6 +10,7 @@ from adjoin.grammar.trees import Node, fold
 
 _BRACKETS = frozenset({"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"})
 _SPOKEN = frozenset("%&#@§")
+"""Unicode calls these punctuation, but they are read aloud as words."""
 
 
 class Role(Enum):

@@ -42,7 +42,7 @@ def read_sheet(path: FilePath, sheet: str | None, wanted: set[str]) -> Table:
             sheets = book.worksheets
             others = [one for one in sheets if one.sheet_state == "visible" and _top(one)]
             chosen = _best(others, wanted, path) if sheet is None else _named(sheets, sheet, path)
-            top, spool = _top(chosen), Spool(map(tuple, _rows(chosen)))
+            top, spool = _top(chosen), Spool((line, cells) for line, cells in _rows(chosen))
     name = f"{os.fspath(path)}[{chosen.title}]"
     if not top:
         raise InputError("the sheet is empty", name)

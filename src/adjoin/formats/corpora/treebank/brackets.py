@@ -1,18 +1,17 @@
-"""Bracketed treebanks in the style of the Penn Treebank."""
+"""The notation of bracketed trees: where each tree begins, and its nodes as they are written."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from adjoin.errors import InputError, LimitError
+from adjoin.errors import InputError
 from adjoin.files import FilePath
-from adjoin.formats.reading.decoding import name_of, read_lines
-from adjoin.formats.reading.kinds import Kind
 from adjoin.formats.reading.limits import MAX_DEPTH, MAX_LINE, MAX_TREE
-from adjoin.formats.reading.messages import refusal, skip_or_raise, too_deep
-from adjoin.grammar.trees import ROOT, Child, Node, Word, children_of, escape_word, fold
+from adjoin.formats.reading.messages import refusal, too_deep
+from adjoin.grammar.trees import ROOT, Child, Node, Word, escape_word
+from adjoin.training.treebank.phrases import is_punctuation
 
 _OPENS_ROOT = re.compile(r"\(\s*(?:\(|$|(?:ROOT|TOP|VROOT|S1)(?![^\s(]))")
-_COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|<[^<>]*>\s*$)")
+COMMENT = re.compile(r"\s*(?:#|%|;;|//|\*x\*|<[^<>]*>\s*$)")
 _PLAIN = r"[^\s()]"
 _WORD = (
     rf"{_PLAIN}++(?=\s*\))"
@@ -22,68 +21,54 @@ _WORD = (
 _OPEN_ENDED_WORD = r"(?:[:;=][-^']?|(?<=\(LS\s)\w{1,4})\)"  # :-) 1)
 
 
-def _tokens(word: str) -> re.Pattern[str]:
-    """A tag with its word, an opening bracket with its label, a closing bracket, or a word."""
-    return re.compile(rf"\(\s*+({_PLAIN}++)\s++({word})\s*\)|(\()\s*({_PLAIN}*)|\)|({_PLAIN}+)")
+def _tokens(word: str, wrapped_word: str = "(?!)") -> re.Pattern[str]:
+    """Its groups: a tag and its word, a wrapped word, an opening bracket and its label, a word.
+
+    A closing bracket matches with no group.
+    """
+    return re.compile(
+        rf"\(\s*+({_PLAIN}++)\s++({word})\s*\)|\(\s*+({wrapped_word})\)"
+        rf"|(\()\s*({_PLAIN}*)|\)|({_PLAIN}+)"
+    )
 
 
 _TOKEN = _tokens(_WORD)
 _OPEN_ENDED_TOKEN = _tokens(f"{_OPEN_ENDED_WORD}|{_WORD}")
+_WRAPPED_TOKEN = _tokens("(?!)", wrapped_word="[^()]++")
+_INNERMOST = re.compile(r"\(([^()]*)\)")
+_BRACKET_TAG = re.compile(r"\(\$\((?=-\S|\s+\S+\s*\))")  # German tags a bracket as $(
 
 
-def read_treebank(
-    path: FilePath, encoding: str | None = None, *, skip_malformed: bool = False
-) -> Iterator[Node]:
-    """The trees of a file, with their traces and function tags.
+def wraps_words(texts: Sequence[str]) -> bool:
+    """Whether these trees put each word in brackets of its own, as in `(VB (makan))`."""
+    innermost = [found.split() for text in texts for found in _INNERMOST.findall(text[:100_000])]
+    # Other treebanks too leave punctuation alone in its brackets.
+    sizes = [len(one) for one in innermost if not is_punctuation("".join(one))]
+    return sizes.count(1) > max(1, len(sizes) / 2)
 
-    Brackets in words come back as `-LRB-` and `-RRB-`, however the file wrote them.
+
+def passages(lines: Iterable[str], path: FilePath | None) -> Iterator[tuple[int, str]]:
+    """Cut a file where trees begin, so that a missing bracket spoils only its own tree.
+
+    Each piece comes with the number of its first line.
     """
-    lines = read_lines(path, encoding, expect=[Kind.TREEBANK])
-    return parse_treebank(lines, name_of(path), skip_malformed=skip_malformed)
-
-
-def parse_treebank(
-    lines: Iterable[str], path: FilePath | None = None, *, skip_malformed: bool = False
-) -> Iterator[Node]:
-    """As `read_treebank`, from lines of text."""
-    for line, text in _passages(lines, path):
-        try:
-            yield from _trees(text, path, line)
-        except (InputError, LimitError) as error:
-            skip_or_raise(error, line, line + text.rstrip().count("\n"), skip_malformed)
-
-
-def format_tree(tree: Node) -> str:
-    """A derived or treebank tree on one line. Empty strings are left out."""
-
-    def bracket(node: Child, below: list[str]) -> str:
-        if isinstance(node, Word):
-            return escape_word(node.text)
-        if not isinstance(node, Node):
-            raise InputError("only trees whose leaves are all words can be written as a treebank")
-        return f"({' '.join([escape_word(node.label), *filter(None, below)])})"
-
-    root: Child = tree
-    return fold(root, children_of, bracket)
-
-
-def _passages(lines: Iterable[str], path: FilePath | None) -> Iterator[tuple[int, str]]:
-    """Cut a file where trees begin, so that a missing bracket spoils only its own tree."""
     passage: list[str] = []
     first = depth = size = 0
-    wrapped = False
+    has_root = False
     for number, line in enumerate(lines, 1):
+        if "($(" in line:
+            line = _BRACKET_TAG.sub("($-LRB-", line)
         if line.lstrip().startswith("("):
-            if passage and _begins_tree(line, passage[-1], depth, wrapped):
+            if passage and _begins_tree(line, passage[-1], depth, has_root):
                 yield first, "\n".join(passage)
                 passage = []
-        elif _COMMENT.match(line) and (depth <= 0 or not line[0].isspace()):
+        elif COMMENT.match(line) and (depth <= 0 or not line[0].isspace()):
             line = ""
         if not passage:
             if not line.strip():
                 continue
             first, depth, size = number, 0, 0
-            wrapped = bool(_OPENS_ROOT.match(line.lstrip()))
+            has_root = bool(_OPENS_ROOT.match(line.lstrip()))
         passage.append(line)
         depth += line.count("(") - line.count(")")
         size += len(line) + 1
@@ -93,17 +78,20 @@ def _passages(lines: Iterable[str], path: FilePath | None) -> Iterator[tuple[int
         yield first, "\n".join(passage)
 
 
-def _begins_tree(line: str, previous: str, depth: int, wrapped: bool) -> bool:
+def _begins_tree(line: str, previous: str, depth: int, has_root: bool) -> bool:
     """Whether a line that opens a bracket begins a tree, after `depth` unclosed ones."""
     if _OPENS_ROOT.match(line.lstrip()):
         return True
-    if wrapped:
+    if has_root:
         # Only another root ends such a tree, since people do not always indent its other lines.
         return depth <= 0 and not line[0].isspace() and not previous.strip()
     return not line[0].isspace() and (depth <= 0 or previous.rstrip()[-1:] in ("", ")"))
 
 
-def _trees(text: str, path: FilePath | None, line: int) -> list[Node]:
+def trees_in(text: str, path: FilePath | None, line: int, wrapped: bool) -> list[Node]:
+    """The trees of a piece of a file. If `wrapped`, each innermost pair of brackets is a word."""
+    if wrapped:
+        return _parse(text, _WRAPPED_TOKEN, path, line)
     try:
         return _parse(text, _TOKEN, path, line)
     except InputError as error:
@@ -122,7 +110,9 @@ def _parse(text: str, tokens: re.Pattern[str], path: FilePath | None, line: int)
     stack: list[tuple[str, list[Child]]] = []
     start = size = 0
     for token in tokens.finditer(text):
-        tag, word, opening, label, loose = token.groups()
+        tag, word, wrapped, opening, label, loose = token.groups()
+        if wrapped:
+            loose = " ".join(wrapped.split())
         if not stack and (tag or opening):
             start, size = token.start(), 0
         size += 1
@@ -145,6 +135,8 @@ def _parse(text: str, tokens: re.Pattern[str], path: FilePath | None, line: int)
             continue
         else:
             label, children = stack.pop()
+            if not children and is_punctuation(label):  # (.) is short for (. .)
+                children.append(Word(label))
             if not children:
                 raise malformed(f"({label[:40]}) has no children", token.start())
             node = Node(label, tuple(children))
