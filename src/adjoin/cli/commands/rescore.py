@@ -76,7 +76,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("choose one of --transcripts and --json")
     errors = None
     if args.reference:
-        errors = ErrorCounts(read_transcripts(args.reference, args.encoding), args.reference)
+        references = read_transcripts(args.reference, args.encoding, words=args.words)
+        errors = ErrorCounts(references, args.reference)
     weights = Weights(args.acoustic_weight, args.lm_weight, args.word_penalty)
     model, path = load_model(args), name_of(args.file)
     lists = read_nbest(
