@@ -51,6 +51,9 @@ nav:
   - Reference:
       - model-card.md
       - formats.md
+      - other-grammars.md
+      - treebanks.md
+      - tables.md
       - limits.md
       - performance.md
       - public-corpora.md

@@ -97,6 +97,11 @@ def test_disorder_is_named_even_where_no_column_numbers_the_words(score, order):
     assert re.search(r"t.csv:\d+: .*--position NAME", result.err)
 
 
+def test_disorder_is_named_without_any_option_or_telling_name(score):
+    result = score(as_csv(ORDERS["shuffled"](readings()), "VP,Geschichte,Stelle,word"))
+    assert "--position Stelle" in result.err
+
+
 def test_words_that_repeat_for_each_reading_are_named(score):
     result = score("word,rt\nThe,301\nThe,322\ndog,410\ndog,395\n")
     assert "t.csv:3: this word and many others repeat" in result.err
@@ -182,11 +187,22 @@ def test_a_row_without_a_position_or_a_word_comes_back_without_values(score):
     assert values(score("n,word\nNA,Ready?\n", "--position", "n")) == [""]
 
 
+def test_a_closing_and_an_opening_quotation_mark_stand_in_different_sentences(score):
+    result = score('word " Go home . " " Why ? "'.replace(" ", "\n"), name="t.tsv")
+    assert [row["sentence_id"] for row in result.rows()] == [*"111112222"]
+
+
+def test_two_spellings_of_one_accent_are_the_same_word(score):
+    assert len(set(values(score("n,word\n1,caf\xe9\n1,cafe\u0301\n", "--position", "n")))) == 1
+
+
 def test_a_column_of_numbers_or_words_is_not_taken_for_sentences_in_silence(score):
     assert "--word-column" in score("sentence,IA_LABEL\n1,The\n1,dog\n").err
 
 
-@pytest.mark.parametrize("cell", ["2,3", "1.405,25", "007", " x ", "NA", "+wh", "-animate", "@kim"])
+@pytest.mark.parametrize(
+    "cell", ["2,3", "1.405,25", "007", " x ", "NA", "+wh", "-animate", "@kim", "e\u0301"]
+)
 @pytest.mark.parametrize("output", ["o.tsv", "o.csv"])
 def test_users_cells_come_back_unchanged(score, tmp_path, cell, output):
     score(f"own;sentence\n{cell};The dog\n", "--by-sentence", "-o", tmp_path / output)

@@ -95,7 +95,7 @@ def refuse_to_replace(output: str | None, sources: Iterable[str | None]) -> None
 
 def workers(args: argparse.Namespace) -> dict[str, Any]:
     """`--jobs` and `--scheduler`, as keyword arguments for `ordered_map`."""
-    jobs = 1 if is_typed(args) else getattr(args, "jobs", None)  # workers read ahead
+    jobs = 1 if is_typed(args) else getattr(args, "jobs", None)  # Workers wait for more lines.
     return {"jobs": jobs, "scheduler": getattr(args, "scheduler", None)}
 
 

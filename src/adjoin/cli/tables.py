@@ -25,9 +25,11 @@ _UNITS = {
     **dict.fromkeys(("surprisal", "syntactic", "lexical", "entropy"), "bits"),
     "prefix_logprob": "natural log",
 }
+# What a spreadsheet takes for a formula.
 _FORMULA = re.compile(r"\s*[=+\-@]")
-# What computes something: not a label such as +wh, but =A1, -2+3, @SUM(A1) or +cmd|…
+# A formula that does something, such as =A1, -2+3 or @SUM(A1). A label such as +wh does not.
 _COMPUTING = re.compile(r"\s*(?:=|[-+@].*?(?:[(|!]|\d\s*[-+*/^&]\s*\d))", re.DOTALL)
+# A lone sign, a dash or a number, which a spreadsheet leaves alone.
 _INERT = re.compile(r"[=+@]|-+|-inf|[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 

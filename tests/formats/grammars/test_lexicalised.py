@@ -12,7 +12,7 @@ from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.grammars.alto import parse_alto
 from adjoin.formats.grammars.lexicalised import assembly
 from adjoin.formats.grammars.lexicalised.assembly import to_grammar
-from adjoin.formats.grammars.lexicalised.source import Role, merged
+from adjoin.formats.grammars.lexicalised.source import NodeType, merged
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word
 from adjoin.lm.model import TagModel
 
@@ -85,11 +85,11 @@ def sentences_by_unification(source):
     def at(node, entry, scope, foot, budget):
         top, bottom = (scope, node, "top"), (scope, node, "bottom")
         own = stated(top, node.top, scope) + stated(bottom, node.bottom, scope)
-        if node.role is Role.SUBSTITUTION:
+        if node.role is NodeType.SUBSTITUTION:
             return [(w, n, e + own) for w, n, e in trees(node.label, False, top, None, budget)]
-        if node.role is Role.FOOT:
+        if node.role is NodeType.FOOT:
             below = [((FOOT,), 0, same(bottom, foot))]
-        elif node.role is Role.ANCHOR:
+        elif node.role is NodeType.ANCHOR:
             lexical = [f for equation in entry.equations for f in equation.features]
             below = [(tuple(entry.words[0]), 0, stated(bottom, lexical, None))]
         else:

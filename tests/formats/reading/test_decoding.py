@@ -39,8 +39,13 @@ READERS = {
     "xmg": (XMG["trees.xml"], read_grammar),
     "treebank": (TREEBANK, lambda path: list(read_treebank(path))),
     "conllu": (CONLLU, lambda path: list(read_conllu(path))),
-    "table": (TABLE, lambda path: [row.cells for row in read_table(path).rows]),
+    "table": (TABLE, lambda path: [composed(row.cells) for row in read_table(path).rows]),
 }
+
+
+def composed(cells):
+    """A table's cells keep their accents as they were saved, since they are written back."""
+    return [unicodedata.normalize("NFC", cell) for cell in cells]
 
 
 @pytest.fixture

@@ -26,14 +26,17 @@ class Definitions:
         self._lines: dict[str | None, int] = {}
 
     def add_tree(self, name: str, tree: Node, line: int) -> None:
+        """Define a tree, under a name that must be new."""
         self._claim(name, line, "rename one")
         self.trees[name] = tree
 
     def add_choice(self, name: str, weights: Weights, line: int) -> None:
+        """Define a choice, under a name that must be new."""
         self._claim(name, line, "rename one, or join their alternatives with '|'")
         self.choices[name] = weights
 
     def grammar(self, normalise: bool) -> Grammar:
+        """The grammar of all that has been defined."""
         if not self._lines:
             raise InputError("the file holds no grammar: it is empty or all comments", self.path)
         try:
@@ -56,6 +59,7 @@ class Names:
         self._clashes: Counter[str] = Counter()
 
     def fresh(self, hint: str) -> str:
+        """The hint itself or, if that is taken, the hint with `.2`, `.3` and so on."""
         name = hint = hint.replace(STATE_MARK, "_") or "_"
         while name in self._taken:
             self._clashes[hint] += 1

@@ -80,7 +80,7 @@ def parse_pcfg(text: str, path: FilePath | None = None, normalise: bool = False)
 
 def _read(text: str, path: FilePath | None) -> Rules:
     """A file that NLTK can read means what it does there. Only others are tried in other ways."""
-    lines = list(_logical_lines(text, pound_is_symbol=False))
+    lines = list(_logical_lines(text, as_nltk=True))
     if all(_NLTK_LINE.fullmatch(written) for _, written in lines):
         rules = _written_rules(lines, _NLTK_RIGHT, path)
         _notify_of_backslashes(rules.rules, path)
@@ -89,7 +89,7 @@ def _read(text: str, path: FilePath | None) -> Rules:
     return (
         written_for_earleyx(text, path)
         or printed_by_nltk(text, path)
-        or _written_rules(list(_logical_lines(text, pound_is_symbol=True)), _RIGHT, path)
+        or _written_rules(list(_logical_lines(text, as_nltk=False)), _RIGHT, path)
     )
 
 
@@ -150,16 +150,19 @@ def _written_rules(
     return Rules(rules, start)
 
 
-def _logical_lines(text: str, pound_is_symbol: bool) -> Iterator[tuple[int, str]]:
-    """Lines without comments, joined after a last backslash or before a first `|`."""
+def _logical_lines(text: str, as_nltk: bool) -> Iterator[tuple[int, str]]:
+    """Lines without comments, joined after a last backslash or before a first `|`.
+
+    To NLTK `# -> …` is a comment too, and a blank line ends a continued rule.
+    """
     parts: list[str] = []
     first, continued = 0, False
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
-        if line.startswith("#") and not (pound_is_symbol and _LEFT.match(line)):
+        if line.startswith("#") and (as_nltk or not _LEFT.match(line)):
             continue
         if not line:
-            continued = False
+            continued = continued and not as_nltk
             continue
         if not (continued or (parts and line.startswith("|"))):
             if parts:

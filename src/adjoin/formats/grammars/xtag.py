@@ -7,7 +7,7 @@ from pathlib import Path
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.grammars.lexicalised.assembly import warn_of_overgeneration
-from adjoin.formats.grammars.lexicalised.source import Role, Sketch, Source, Template
+from adjoin.formats.grammars.lexicalised.source import NodeType, Source, Template, TemplateNode
 from adjoin.formats.grammars.xtag_lexicon import EMPTY, read_entries, spelled_out
 from adjoin.formats.reading.decoding import read_text
 from adjoin.formats.reading.kinds import Kind
@@ -16,9 +16,10 @@ from adjoin.formats.reading.messages import too_deep
 from adjoin.grammar.trees import fold
 
 _TOKEN = re.compile(r'"((?:[^"\\]++|\\.)*+)"|([()"])|;[^\n]*|([^\s()";]+)', re.DOTALL)
-_ROLES = {":substp": Role.SUBSTITUTION, ":footp": Role.FOOT, ":headp": Role.ANCHOR}
+_NODE_TYPES = {":substp": NodeType.SUBSTITUTION, ":footp": NodeType.FOOT, ":headp": NodeType.ANCHOR}
 _SILENT = (EMPTY, "PRO")
 _LISTS_AROUND_A_LABEL = 3
+"""How much deeper the Lisp lists are nested than the tree that they describe."""
 
 Lisp = str | list["Lisp"]
 
@@ -54,7 +55,7 @@ def parse_trees(text: str, path: FilePath | None = None) -> list[Template]:
         if not header or not isinstance(name := header[0], str):
             raise InputError("expected a list that begins with the name of a tree", path, line)
         try:
-            root = fold(tree, _children, _sketch)
+            root = fold(tree, _children, _template_node)
         except ValueError:
             cause = f'the tree `{spelled_out(name)}` has a node that is not ((("LABEL" . "")) …)'
             raise InputError(cause, path, line) from None
@@ -94,16 +95,16 @@ def _children(node: Lisp) -> list[Lisp]:
     return node[1:] if isinstance(node, list) else []
 
 
-def _sketch(node: Lisp, below: list[Sketch]) -> Sketch:
+def _template_node(node: Lisp, below: list[TemplateNode]) -> TemplateNode:
     match node:
         case [[[[str(label), ".", str(subscript)]], *properties], *_]:
             pairs = zip(properties[::2], properties[1::2], strict=True)
         case _:
             raise ValueError
     marks = {key.lower(): value for key, value in pairs if isinstance(key, str)}
-    unmarked = Role.INNER if below else Role.WORD
-    role = next((role for key, role in _ROLES.items() if marks.get(key) == "T"), unmarked)
-    if role is Role.WORD:
-        return Sketch(role, "" if label in _SILENT else label)
-    adjoinable = role is not Role.SUBSTITUTION and marks.get(":constraints") != "NA"
-    return Sketch(role, label, below, adjoinable, (label + subscript,))
+    unmarked = NodeType.INNER if below else NodeType.WORD
+    role = next((role for key, role in _NODE_TYPES.items() if marks.get(key) == "T"), unmarked)
+    if role is NodeType.WORD:
+        return TemplateNode(role, "" if label in _SILENT else label)
+    adjoinable = role is not NodeType.SUBSTITUTION and marks.get(":constraints") != "NA"
+    return TemplateNode(role, label, below, adjoinable, (label + subscript,))

@@ -16,6 +16,8 @@ from adjoin.tasks.studies.positions import Key, read_position
 
 _SAMPLE_ROWS = 30_000
 """The rows by which a column is judged to hold positions."""
+_MOST_GUESSES = 30
+"""How many columns are tried as the one that identifies a text, if no name suggests any."""
 _LEAST_DENSITY = 0.75
 """The share of the numbers up to a text's last position that a column of positions must use."""
 _MOST_REPEATS = 0.4
@@ -69,14 +71,27 @@ class _Words:
         """The columns of whole numbers that are named like positions, or behave like them."""
         named = columns_like(self.table, POSITION)
         others = [n for n, name in enumerate(self.table.header) if name and n not in named]
+        others.sort(key=self._variety, reverse=True)
+        groupings = self._groupings()
         return [
             column
             for column in named + others
-            if column not in (self.word, *self.keys) and self._holds_positions(column, named)
+            if column not in (self.word, *self.keys)
+            and any(self._holds_positions(column, keys, column in named) for keys in groupings)
         ]
 
-    def _holds_positions(self, column: int, named: Sequence[int]) -> bool:
-        keys = self.keys or [n for n in columns_like(self.table, ITEM) if n != self.word]
+    def _groupings(self) -> list[Sequence[int]]:
+        """The sets of columns that may identify a text."""
+        if keys := self.keys or [n for n in columns_like(self.table, ITEM) if n != self.word]:
+            return [keys]
+        columns = [n for n in range(min(len(self.table.header), _MOST_GUESSES)) if n != self.word]
+        return [[], *([n] for n in columns if 1 < self._variety(n) <= len(self.sample) / 3)]
+
+    def _variety(self, column: int) -> int:
+        return len({row.cells[column] for row in self.sample})
+
+    def _holds_positions(self, column: int, keys: Sequence[int], is_named: bool) -> bool:
+        """Whether each of the column's numbers goes with one word of a text, and few are unused."""
         texts: dict[Key, dict[int, str]] = defaultdict(dict)
         numbers = []
         for row in self.sample:
@@ -85,12 +100,12 @@ class _Words:
                     return False
                 continue
             word = row.cells[self.word]
-            if texts[_key(row, keys)].setdefault(number, word) != word and column not in named:
+            if texts[_key(row, keys)].setdefault(number, word) != word and not is_named:
                 return False
             numbers.append(number)
-        if all(len(words) < 2 for words in texts.values()):
+        if all(len(set(words.values())) < 2 for words in texts.values()):
             return False
-        if column in named:
+        if is_named:
             return True
         # A column that merely counts the rows would hide the other signs.
         counts_rows = all(after == before + 1 for before, after in pairwise(numbers))

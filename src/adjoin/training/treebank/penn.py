@@ -52,7 +52,7 @@ def phrase_from_brackets(
 
     def convert(node: Child, below: list[_Tagged | None]) -> _Tagged | None:
         if isinstance(node, Word):
-            # A word with no tag of its own gets one that `restore` removes again.
+            # The word may have no tag of its own, so it gets a stand-in that parses do not show.
             word = spell(node.text)
             return _Tagged(Phrase(EXTRA, word=word), frozenset()) if word else None
         if not isinstance(node, Node):

@@ -35,7 +35,7 @@ def lift(heads: Sequence[int]) -> list[int]:
 def _crossing(heads: Sequence[int]) -> list[int]:
     """The words with something between them and their head that the head does not dominate."""
     dependents = dependents_of(heads[1:])
-    # With words ranked from the leaves up, what a word dominates is a range of ranks.
+    # Number each word after all its dependents. A word then dominates a range of those numbers.
     rank: dict[int, int] = {}
     dominated: dict[int, range] = {}
 

@@ -56,7 +56,7 @@ def read_delimited(
 ) -> Table:
     """The table in a text file. Any of the `wanted` names marks its header."""
     name = name_of(path)
-    lines = Spool(read_lines(path, encoding, expect=[Kind.TABLE]))
+    lines = Spool(read_lines(path, encoding, expect=[Kind.TABLE], verbatim=True))
     top = list(islice(lines, TOP_ROWS))
     if top and (declared := re.fullmatch(r'"?sep=(.)"?\W*', top[0])):
         delimiter, top[0] = delimiter or declared[1], ""

@@ -12,9 +12,9 @@ from adjoin.formats.grammars.lexicalised.source import (
     HEAD,
     Feature,
     Features,
-    Role,
-    Sketch,
+    NodeType,
     Template,
+    TemplateNode,
 )
 from adjoin.formats.reading.limits import MAX_DEPTH
 from adjoin.formats.reading.messages import notify, too_deep
@@ -25,7 +25,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _KEYWORDS = ("tree", "family", "word", "lemma", "#include")
-_ROLES = {"!": Role.SUBSTITUTION, "*": Role.FOOT, "+": Role.ANCHOR}
+_NODE_TYPES = {"!": NodeType.SUBSTITUTION, "*": NodeType.FOOT, "+": NodeType.ANCHOR}
 
 
 class Token(NamedTuple):
@@ -109,19 +109,19 @@ class _Reader:
 
     def _tree(self, name: Token) -> None:
         anchor_keys = (f"{HEAD}{n or ''}" for n in count())
-        stack: list[tuple[Token, Sketch, list[Sketch]]] = []
+        stack: list[tuple[Token, TemplateNode, list[TemplateNode]]] = []
         while True:
             if stack and stack[-1][2] and self._take("}"):
                 _, node, children = stack.pop()
-                role = Role.INNER if node.role is Role.WORD else node.role
+                role = NodeType.INNER if node.role is NodeType.WORD else node.role
                 node = replace(node, role=role, children=children)
             else:
                 if stack and self._next.kind in (*_KEYWORDS, "end"):
                     raise stack[-1][0].error(f"this '{{' in the tree `{name.text}` is never closed")
                 node = self._node()
-                if node.role is Role.ANCHOR:
+                if node.role is NodeType.ANCHOR:
                     node = replace(node, names=(next(anchor_keys),))
-                if node.role is Role.FOOT and stack:  # Alto never looks at a foot's label.
+                if node.role is NodeType.FOOT and stack:  # Alto never looks at a foot's label.
                     node = self._relabelled(node, stack[0][1].label, name)
                 if brace := self._take("{"):
                     if len(stack) == MAX_DEPTH:
@@ -133,27 +133,27 @@ class _Reader:
             stack[-1][2].append(node)
         self._found.trees.append(Template(name.text, node, name.path, name.line))
 
-    def _relabelled(self, foot: Sketch, root: str, tree: Token) -> Sketch:
+    def _relabelled(self, foot: TemplateNode, root: str, tree: Token) -> TemplateNode:
         if foot.label != root:
             notice = f"the tree `{tree.text}` has the foot {foot.label} but the root {root}"
             notify(f"{notice}; as in Alto, it adjoins at {root}", tree.path, tree.line)
         return replace(foot, label=root)
 
-    def _node(self) -> Sketch:
+    def _node(self) -> TemplateNode:
         """A node without its children. With no mark and no children it is a word."""
         label = self._expect("the label of a node", "name")
-        mark = self._take(*_ROLES)
-        role = _ROLES[mark.kind] if mark else Role.WORD
+        mark = self._take(*_NODE_TYPES)
+        role = _NODE_TYPES[mark.kind] if mark else NodeType.WORD
         annotation = self._take("annotation")
         if annotation and annotation.text != "@NA":
             notice = f"{annotation.text} has no effect, as in Alto, which knows only @NA"
             notify(notice, annotation.path, annotation.line)
             annotation = None
-        adjoinable = not annotation and role in (Role.WORD, Role.ANCHOR)
+        adjoinable = not annotation and role in (NodeType.WORD, NodeType.ANCHOR)
         top, bottom = self._features(), self._features()
-        if role in (Role.FOOT, Role.SUBSTITUTION):
+        if role in (NodeType.FOOT, NodeType.SUBSTITUTION):
             bottom = ()  # Alto reads only their tops.
-        return Sketch(role, label.text, (), adjoinable, (), top, bottom)
+        return TemplateNode(role, label.text, (), adjoinable, (), top, bottom)
 
     def _features(self) -> Features:
         features = {}

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.grammars.definitions import Names
-from adjoin.formats.grammars.lexicalised.source import Role, Sketch, Source
+from adjoin.formats.grammars.lexicalised.source import NodeType, Source, TemplateNode
 from adjoin.formats.grammars.lexicalised.specialisation import (
     Budget,
     Copy,
     Face,
-    Offer,
+    SiteOptions,
     TooManyFeaturesError,
     specialise,
 )
@@ -81,7 +81,7 @@ class _Assembly:
         self._budget = budget
         self._copies = specialise(source, budget, features)
         self._tree_names: dict[Face, list[str]] = {}
-        self._choices: dict[Offer, str] = {}
+        self._choices: dict[SiteOptions, str] = {}
         self._agenda: deque[tuple[str, Copy]] = deque()
 
         sentences = [face for face in self._copies if face.label == label and not face.auxiliary]
@@ -96,11 +96,11 @@ class _Assembly:
             name, copy = self._agenda.popleft()
             self.trees[name] = self._tree(copy)
 
-    def _prior(self, offer: Sequence[Face | None]) -> dict[str, float]:
+    def _prior(self, options: Sequence[Face | None]) -> dict[str, float]:
         """A template weighs the square root of its number of words, shared among its copies."""
         listed = {
             name: copy
-            for face in offer
+            for face in options
             if face is not None
             for name, copy in zip(self._names_for(face), self._copies[face], strict=True)
         }
@@ -113,7 +113,7 @@ class _Assembly:
             name: sizes[name] / math.sqrt(totals[copy.template.name])
             for name, copy in listed.items()
         }
-        return prior | {NIL: 1.0} if None in offer else prior
+        return prior | {NIL: 1.0} if None in options else prior
 
     def _names_for(self, face: Face) -> list[str]:
         if face not in self._tree_names:
@@ -123,18 +123,18 @@ class _Assembly:
         return self._tree_names[face]
 
     def _tree(self, copy: Copy) -> Node:
-        offers = {copy.template.nodes[n]: offer for n, offer in copy.offers.items()}
+        site_options = {copy.template.nodes[n]: options for n, options in copy.site_options.items()}
         words = iter(copy.words)
 
-        def built(node: Sketch, below: list[Child]) -> Child:
-            if node.role is Role.WORD:
+        def built(node: TemplateNode, below: list[Child]) -> Child:
+            if node.role is NodeType.WORD:
                 return Word(node.label)
-            choice = self._choice(node, offers[node])
-            if node.role is Role.SUBSTITUTION:
+            choice = self._choice(node, site_options[node])
+            if node.role is NodeType.SUBSTITUTION:
                 return Substitution(node.label, choice)
-            if node.role is Role.FOOT:
+            if node.role is NodeType.FOOT:
                 return Foot(node.label, choice)
-            if node.role is Role.ANCHOR:
+            if node.role is NodeType.ANCHOR:
                 below = [self._anchor(node.label, next(words))]
             return Node(node.label, below or [Word("")], choice)
 
@@ -142,14 +142,14 @@ class _Assembly:
         assert isinstance(tree, Node)
         return tree
 
-    def _choice(self, node: Sketch, offer: Offer) -> str | None:
-        if offer == (None,):
+    def _choice(self, node: TemplateNode, options: SiteOptions) -> str | None:
+        if options == (None,):
             return None
-        if offer not in self._choices:
-            hint = node.label if node.role is Role.SUBSTITUTION else f"{node.label}.adjoin"
-            name = self._choices[offer] = self.names.fresh(hint)
-            self.priors[name] = self._prior(offer)
-        return self._choices[offer]
+        if options not in self._choices:
+            hint = node.label if node.role is NodeType.SUBSTITUTION else f"{node.label}.adjoin"
+            name = self._choices[options] = self.names.fresh(hint)
+            self.priors[name] = self._prior(options)
+        return self._choices[options]
 
     def _anchor(self, label: str, words: frozenset[str]) -> Word | Anchor:
         if len(words) == 1:
@@ -162,14 +162,14 @@ class _Assembly:
 def _word_choices(
     word_sets: Mapping[frozenset[str], str], names: Names
 ) -> dict[str, dict[Option, float]]:
-    """A uniform choice for each set. Many words that always occur together are listed once."""
-    homes = defaultdict(list)
+    """A uniform choice for each set. A large class of words that are in the same sets is shared."""
+    choices_of = defaultdict(list)
     for words, name in word_sets.items():
         for word in words:
-            homes[word].append(name)
+            choices_of[word].append(name)
     classes = defaultdict(list)
-    for word in sorted(homes):
-        classes[tuple(homes[word])].append(Word(word))
+    for word in sorted(choices_of):
+        classes[tuple(choices_of[word])].append(Word(word))
     choices: dict[str, dict[Option, float]] = {name: {} for name in word_sets.values()}
     for owners, members in classes.items():
         options: dict[Option, float] = dict.fromkeys(members, 1.0)

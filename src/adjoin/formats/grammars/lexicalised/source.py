@@ -19,7 +19,7 @@ HEAD = "<anchor>"
 """The key of the anchor that an entry's own word fills."""
 
 INTERFACE = "<interface>"
-"""Names, in an equation, the features that a template shows to the lexicon."""
+"""As the node of an equation: the features of the whole template, which XMG's filters test."""
 
 
 class Feature(NamedTuple):
@@ -33,7 +33,7 @@ class Feature(NamedTuple):
 Features = tuple[Feature, ...]
 
 
-class Role(Enum):
+class NodeType(Enum):
     """What a node of a template is. An anchor is a node, such as V, above a lexical word."""
 
     INNER = "inner"
@@ -44,12 +44,12 @@ class Role(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class TemplateNode:
     """A node of a template. The label of a `WORD` is its text."""
 
-    role: Role
+    role: NodeType
     label: str
-    children: Sequence[Sketch] = ()
+    children: Sequence[TemplateNode] = ()
     adjoinable: bool = False
     names: tuple[str, ...] = ()
     """What the lexicon calls this node. An anchor's words are listed under the first."""
@@ -62,39 +62,39 @@ class Template:
     """An elementary tree without the words of its anchors."""
 
     name: str
-    root: Sketch
+    root: TemplateNode
     path: FilePath | None
     line: int
     interface: Features = ()
 
     def __post_init__(self) -> None:
-        feet = [node.label for node in self.nodes if node.role is Role.FOOT]
-        if self.root.role not in (Role.INNER, Role.ANCHOR):
+        feet = [node.label for node in self.nodes if node.role is NodeType.FOOT]
+        if self.root.role not in (NodeType.INNER, NodeType.ANCHOR):
             self._refuse(f"is only a {self.root.role.value} node: put it under an inner node")
         if len(feet) > 1:
             self._refuse(f"has {len(feet)} feet: keep one")
         if feet and feet[0] != self.root.label:
             self._refuse(f"has the foot {feet[0]} but the root {self.root.label}: make them equal")
         for node in self.nodes:
-            if node.children and node.role is not Role.INNER:
+            if node.children and node.role is not NodeType.INNER:
                 self._refuse(f"has children under its {node.role.value} node {node.label}")
-            if not node.label and node.role is not Role.WORD:
+            if not node.label and node.role is not NodeType.WORD:
                 self._refuse("has a node with no label")
 
     @cached_property
-    def nodes(self) -> list[Sketch]:
+    def nodes(self) -> list[TemplateNode]:
         """Every node, parents first and from left to right."""
         return list(walk(self.root, lambda node: node.children))
 
     @cached_property
     def anchors(self) -> tuple[str, ...]:
         """The key of each anchor, from left to right."""
-        return tuple(node.names[0] for node in self.nodes if node.role is Role.ANCHOR)
+        return tuple(node.names[0] for node in self.nodes if node.role is NodeType.ANCHOR)
 
     @cached_property
     def foot(self) -> int | None:
         """The position of the foot in `nodes`."""
-        return next((n for n, node in enumerate(self.nodes) if node.role is Role.FOOT), None)
+        return next((n for n, node in enumerate(self.nodes) if node.role is NodeType.FOOT), None)
 
     def _refuse(self, fault: str) -> None:
         raise InputError(f"the tree `{self.name}` {fault}", self.path, self.line)
@@ -113,7 +113,10 @@ Words = tuple[frozenset[str], ...]
 
 
 class Entry(NamedTuple):
-    """Words that anchor some templates. It fits those whose anchors are all among its own."""
+    """Words for some `templates`: a set for each of the `anchors`.
+
+    It applies only to those templates whose anchors are all listed.
+    """
 
     templates: tuple[str, ...]
     anchors: tuple[str, ...]

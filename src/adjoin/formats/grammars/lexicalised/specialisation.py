@@ -1,10 +1,12 @@
 """Compiling features away, by copying each template for the ways in which it can be completed.
 
-A completed tree shows its host only what is known of its root's top and its foot's bottom: its
-*face*. Faces are found bottom-up. A template is read like an automaton, first taking a lexical
-entry and then a face at each node, and its state is what is known of the nodes still to come.
-Options that lead to equivalent states form one choice, so a template is copied only where its
-sites depend on each other, and each derivation that unifies has exactly one image.
+A completed tree affects the site where it goes only through its label and the features on its
+root's top and its foot's bottom. These are called its *face*, and faces are found bottom-up.
+
+Each template is treated as a finite automaton. It first reads a lexical entry, and then for each
+node the face that goes there. Its state is what is known of the features of the nodes not yet read.
+Faces that lead to equivalent states can share one choice, so a template is copied only where its
+sites depend on each other. Each derivation whose features unify has exactly one counterpart.
 """
 
 from collections import defaultdict, deque
@@ -17,7 +19,7 @@ from adjoin.formats.grammars.lexicalised.source import (
     TOP,
     Equation,
     Features,
-    Role,
+    NodeType,
     Source,
     Template,
     Words,
@@ -32,8 +34,8 @@ from adjoin.formats.grammars.lexicalised.unification import (
     unify,
 )
 
-_OUTSIDE = -1
-"""The node of the slots that belong to none: variables and the interface."""
+_NO_NODE = -1
+"""Stands for `Slot.node` in variables and in the interface, which belong to no node."""
 _STEPS_FOR_A_COPIED_NODE = 10
 
 Equations = tuple[Equation, ...]
@@ -47,7 +49,7 @@ class Face(NamedTuple):
     known: Knowledge
 
 
-Offer = tuple[Face | None, ...]
+SiteOptions = tuple[Face | None, ...]
 """The faces that a site takes. None is no adjunction."""
 
 
@@ -60,7 +62,7 @@ class Copy(NamedTuple):
 
     template: Template
     words: Words
-    offers: Mapping[int, Offer]
+    site_options: Mapping[int, SiteOptions]
     """By position in `template.nodes`."""
 
 
@@ -93,8 +95,8 @@ def specialise(source: Source, budget: Budget, features: bool) -> dict[Face, lis
     ]
     users = defaultdict(list)
     for automaton in automata:
-        for sort in dict.fromkeys(automaton.sorts.values()):
-            users[sort].append(automaton)
+        for kind in dict.fromkeys(automaton.site_kinds.values()):
+            users[kind].append(automaton)
 
     agenda, waiting, seen = deque(automata), set(automata), set()
     while agenda:
@@ -139,7 +141,11 @@ def _lexicon(
 
 
 class _Automaton:
-    """One template. `start` reads an entry's equations, and each layer a face at one node."""
+    """The automaton of one template.
+
+    `start` gives the state after each entry's equations. `layers[k]` gives the moves from each
+    state at the node `positions[k]`.
+    """
 
     def __init__(
         self,
@@ -151,16 +157,18 @@ class _Automaton:
     ) -> None:
         self.template, self.lexicon, self.faces, self.budget = template, lexicon, faces, budget
         # For each site, the key in `faces` of the trees that it can take.
-        self.sorts = {
-            n: (node.label, node.role is not Role.SUBSTITUTION)
+        self.site_kinds = {
+            n: (node.label, node.role is not NodeType.SUBSTITUTION)
             for n, node in enumerate(template.nodes)
-            if node.role is Role.SUBSTITUTION or (node.adjoinable and (node.label, True) in faces)
+            if node.role is NodeType.SUBSTITUTION
+            or (node.adjoinable and (node.label, True) in faces)
         }
-        # Any order gives the same language. States stay few if the least entangled nodes go first.
+        # Any order of nodes gives the same language. States stay few if the nodes that take no
+        # tree come first, and then those with the fewest variables.
         entanglement = {
-            n: (n in self.sorts, len({feature.variable for feature in node.top + node.bottom}))
+            n: (n in self.site_kinds, len({feature.variable for feature in node.top + node.bottom}))
             for n, node in enumerate(template.nodes)
-            if node.role is not Role.WORD
+            if node.role is not NodeType.WORD
         }
         self.positions = sorted(entanglement, key=entanglement.__getitem__)
         self._outcomes: dict[tuple[int, Knowledge], list[Knowledge | None]] = defaultdict(list)
@@ -183,10 +191,11 @@ class _Automaton:
         return [self._face(state) for state in states]
 
     def copies(self) -> Iterator[tuple[Face, Copy]]:
-        """Every path through the minimal automaton."""
+        """A copy for each path through the automaton, once equivalent states are merged."""
         last = self.layers[-1].values()
         ends = {end for moves in last for end in moves.values() if end is not None}
-        # A future is a face, or the options at a node grouped by the future that each leads to.
+        # Two states are equivalent if they have one future. A final state's future is its face.
+        # Another's is its options grouped by the future that each leads to: an index in `branches`.
         futures: dict[Knowledge | None, Hashable] = {end: self._face(end) for end in ends}
         branches: list[_Branches] = []
         for layer in reversed(self.layers):
@@ -201,18 +210,22 @@ class _Automaton:
 
         for first, equations in _grouped(self.start.items(), futures):
             lexical = merged(words for own in equations for words in self.lexicon[own])
-            stack: list[tuple[Any, tuple[Offer, ...]]] = [(first, ())]
+            stack: list[tuple[Any, tuple[SiteOptions, ...]]] = [(first, ())]
             while stack:
                 future, taken = stack.pop()
                 if isinstance(future, Face):
-                    offers = dict(zip(self.positions, taken, strict=True))
-                    self.budget.spend(_STEPS_FOR_A_COPIED_NODE * len(offers) * len(lexical))
-                    yield from ((future, Copy(self.template, words, offers)) for words in lexical)
+                    site_options = dict(zip(self.positions, taken, strict=True))
+                    self.budget.spend(_STEPS_FOR_A_COPIED_NODE * len(site_options) * len(lexical))
+                    yield from (
+                        (future, Copy(self.template, words, site_options)) for words in lexical
+                    )
                 else:
-                    stack.extend((end, (*taken, offer)) for end, offer in branches[future][::-1])
+                    stack.extend(
+                        (end, (*taken, options)) for end, options in branches[future][::-1]
+                    )
 
     def _own_facts(self) -> list[Fact]:
-        facts = _facts(_OUTSIDE, INTERFACE, self.template.interface, "template")
+        facts = _facts(_NO_NODE, INTERFACE, self.template.interface, "template")
         for n, node in enumerate(self.template.nodes):
             facts += _facts(n, TOP, node.top, "template")
             facts += _facts(n, BOTTOM, node.bottom, "template")
@@ -226,25 +239,28 @@ class _Automaton:
             facts = own.copy()
             for node, side, features in equations:
                 if node == INTERFACE:
-                    facts += _facts(_OUTSIDE, INTERFACE, features, "entry")
+                    facts += _facts(_NO_NODE, INTERFACE, features, "entry")
                 elif node in places:
                     facts += _facts(places[node], side, features, "entry")
             self.budget.spend(size(facts))
-            state = unify(facts, lambda slot: slot.node != _OUTSIDE)
+            state = unify(facts, lambda slot: slot.node != _NO_NODE)
             if state is not None:
                 states[equations] = state
         return states
 
     def _options(self, position: int) -> list[Face | None]:
-        """Options are only ever added at the end."""
-        faces = self.faces.get(self.sorts[position], []) if position in self.sorts else []
-        is_substitution = self.template.nodes[position].role is Role.SUBSTITUTION
+        """What a node can take so far. Later calls only add to the end, so results can be kept."""
+        faces = self.faces.get(self.site_kinds[position], []) if position in self.site_kinds else []
+        is_substitution = self.template.nodes[position].role is NodeType.SUBSTITUTION
         return [*faces] if is_substitution else [None, *faces]
 
     def _add_moves(
         self, moves: _Moves, state: Knowledge, position: int, options: list[Face | None]
     ) -> None:
-        """Only the facts about the node take part, and many states have the same."""
+        """Add the moves for the options that are new since this state was last visited.
+
+        Only the facts about this node are unified. States that agree on them share the work.
+        """
         here = frozenset(fact for fact in state if any(slot.node == position for slot in fact[0]))
         outcomes = self._outcomes[position, here]
         outcomes += [self._outcome(here, position, option) for option in options[len(outcomes) :]]
@@ -295,6 +311,6 @@ def _facts(node: int, side: str, features: Features, scope: str) -> list[Fact]:
     for name, atoms, variable in features:
         slots = [Slot(node, side, name)]
         if variable:
-            slots.append(Slot(_OUTSIDE, scope, variable))
+            slots.append(Slot(_NO_NODE, scope, variable))
         facts.append((frozenset(slots), atoms))
     return facts

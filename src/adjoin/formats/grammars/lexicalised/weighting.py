@@ -58,23 +58,28 @@ def weigh(trees: Mapping[str, Node], priors: Priors) -> dict[str, dict[Option, f
 def _smallest_completions(
     trees: Mapping[str, Node], sites: Mapping[str, list[str]], priors: Priors
 ) -> dict[str, int]:
-    """Knuth's generalisation of Dijkstra's algorithm: a choice costs as much as its least tree."""
+    """The size of each tree with the smallest possible trees at its obligatory sites.
+
+    This is Knuth's generalisation of Dijkstra's algorithm.
+    """
     sizes, waiting = {}, {}
-    users, listers = defaultdict(list), defaultdict(list)
+    trees_needing, choices_of = defaultdict(list), defaultdict(list)
     for choice, prior in priors.items():
         for name in prior:
-            listers[name].append(choice)
+            choices_of[name].append(choice)
     for name, tree in trees.items():
         leaves = [node for node in descendants(tree) if isinstance(node, Word | Anchor)]
         sizes[name] = 1 + sum(_EMPTY_LEAF if leaf == Word("") else 1 for leaf in leaves)
         obligatory = [choice for choice in sites[name] if NIL not in priors[choice]]
         waiting[name] = len(obligatory)
         for choice in obligatory:
-            users[choice].append(name)
+            trees_needing[choice].append(name)
     ready = sorted((sizes[name], name) for name in trees if not waiting[name])
     while ready:
         size, name = heapq.heappop(ready)
-        for user in itertools.chain(*(users.pop(choice, ()) for choice in listers[name])):
+        for user in itertools.chain(
+            *(trees_needing.pop(choice, ()) for choice in choices_of[name])
+        ):
             sizes[user] += size
             waiting[user] -= 1
             if not waiting[user]:

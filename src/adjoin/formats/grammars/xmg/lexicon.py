@@ -13,7 +13,7 @@ from adjoin.formats.grammars.lexicalised.source import (
     Entry,
     Equation,
     Features,
-    Role,
+    NodeType,
     Template,
 )
 from adjoin.formats.grammars.xmg.features import SIDES, atomic_features, values_of
@@ -42,7 +42,9 @@ _Selection = dict[tuple[tuple[str, str], ...], tuple[str, ...]]
 
 def category_entry(template: Template) -> Entry:
     """For a grammar with no lexicon: each anchor's word is its category."""
-    words = tuple(frozenset([node.label]) for node in template.nodes if node.role is Role.ANCHOR)
+    words = tuple(
+        frozenset([node.label]) for node in template.nodes if node.role is NodeType.ANCHOR
+    )
     return Entry((template.name,), template.anchors, words)
 
 
@@ -76,7 +78,7 @@ def _select(trees: Trees, needs: _Needs) -> _Selection:
     selection = defaultdict(list)
     for name in trees.families.get(needs.family, ()):
         nodes = trees.templates[name].nodes
-        anchors = {node.names[0]: node.label for node in nodes if node.role is Role.ANCHOR}
+        anchors = {node.names[0]: node.label for node in nodes if node.role is NodeType.ANCHOR}
         if (
             anchors.pop(HEAD, None) == needs.category
             and needs.coanchors <= anchors.keys()

@@ -11,9 +11,9 @@ from adjoin.formats.grammars.lexicalised.source import (
     HEAD,
     Feature,
     Features,
-    Role,
-    Sketch,
+    NodeType,
     Template,
+    TemplateNode,
 )
 from adjoin.formats.grammars.xmg.features import (
     NOT_FEATURES,
@@ -29,16 +29,16 @@ from adjoin.grammar.trees import fold, walk
 
 # For each type of node: its role, and whether it takes adjunction.
 _TYPES = {
-    "std": (Role.INNER, True),
-    "nadj": (Role.INNER, False),
-    "subst": (Role.SUBSTITUTION, False),
-    "foot": (Role.FOOT, False),
-    "anchor": (Role.ANCHOR, True),
-    "nadjanc": (Role.ANCHOR, False),
-    "coanchor": (Role.ANCHOR, True),
-    "nadjcoanc": (Role.ANCHOR, False),
-    "lex": (Role.WORD, False),
-    "flex": (Role.WORD, False),
+    "std": (NodeType.INNER, True),
+    "nadj": (NodeType.INNER, False),
+    "subst": (NodeType.SUBSTITUTION, False),
+    "foot": (NodeType.FOOT, False),
+    "anchor": (NodeType.ANCHOR, True),
+    "nadjanc": (NodeType.ANCHOR, False),
+    "coanchor": (NodeType.ANCHOR, True),
+    "nadjcoanc": (NodeType.ANCHOR, False),
+    "lex": (NodeType.WORD, False),
+    "flex": (NodeType.WORD, False),
 }
 _SILENT = ("e", "ε")
 _MOST_CATEGORY_CHOICES = 1_000
@@ -79,7 +79,7 @@ class Trees:
         family = entry.child("family")
         for labels in self._labellings(top):
             name = self._names.fresh(entry.attribute("name"))
-            root = fold(top, _children, partial(self._sketch, labels))
+            root = fold(top, _children, partial(self._template_node, labels))
             self.templates[name] = Template(name, root, entry.path, entry.line, interface)
             self.families[family.text if family else entry.attribute("name")].append(name)
 
@@ -88,7 +88,7 @@ class Trees:
         unknowns: dict[Element, _Unknown] = {}
         options: dict[_Unknown, Sequence[str]] = {}
         for node in walk(top, _children):
-            if _type_of(node)[0] is Role.WORD:
+            if _type_of(node)[0] is NodeType.WORD:
                 continue
             value = _value_of(node, "cat")
             unknown = unknowns[node] = (value and variable_of(value)) or node
@@ -108,29 +108,33 @@ class Trees:
             categories = dict(zip(options, chosen, strict=True))
             labels = {node: categories[unknown] for node, unknown in unknowns.items()}
             # Where the root's category is open, only the foot's can go with it.
-            feet = [node for node in labels if _type_of(node)[0] is Role.FOOT]
+            feet = [node for node in labels if _type_of(node)[0] is NodeType.FOOT]
             is_open = any(len(options[unknowns[node]]) > 1 for node in feet and [top, *feet])
             if not is_open or all(labels[foot] == labels[top] for foot in feet):
                 yield labels
 
-    def _sketch(self, labels: Mapping[Element, str], node: Element, below: list[Sketch]) -> Sketch:
+    def _template_node(
+        self, labels: Mapping[Element, str], node: Element, below: list[TemplateNode]
+    ) -> TemplateNode:
         role, adjoinable = _type_of(node)
         phon = _atom_of(node, "phon")
         word = "" if phon in _SILENT else phon
-        if role is Role.WORD:
+        if role is NodeType.WORD:
             given = node.attributes.get("value")
             spellings = (word, _atom_of(node, "lex"), given, _atom_of(node, "cat"))
-            return Sketch(role, next((text for text in spellings if text is not None), ""), below)
-        if below and role in (Role.SUBSTITUTION, Role.ANCHOR):
+            return TemplateNode(
+                role, next((text for text in spellings if text is not None), ""), below
+            )
+        if below and role in (NodeType.SUBSTITUTION, NodeType.ANCHOR):
             # TuLiPA parses the children of such a node, and lets trees adjoin to it.
-            role, adjoinable = Role.INNER, adjoinable or role is Role.SUBSTITUTION
-        if role is Role.INNER and not below and word:
-            below = [Sketch(Role.WORD, word)]
+            role, adjoinable = NodeType.INNER, adjoinable or role is NodeType.SUBSTITUTION
+        if role is NodeType.INNER and not below and word:
+            below = [TemplateNode(NodeType.WORD, word)]
         name = node.attributes.get("name") or f"<node {id(node)}>"
         names = (HEAD, name) if _is_main_anchor(node) else (name,)
         values = values_of(node.child("narg", "fs"))
         top, bottom = (self._side(values, side) for side in SIDES)
-        return Sketch(role, labels[node], below, adjoinable, names, top, bottom)
+        return TemplateNode(role, labels[node], below, adjoinable, names, top, bottom)
 
     def _side(self, values: Mapping[str, Element], side: str) -> Features:
         """A top or a bottom. As in TuLiPA, features outside both hold for both."""
@@ -147,7 +151,7 @@ class Trees:
         return features
 
 
-def _type_of(node: Element) -> tuple[Role, bool]:
+def _type_of(node: Element) -> tuple[NodeType, bool]:
     kind = node.attributes.get("type") or "std"
     if kind not in _TYPES:
         raise node.error(f"unknown type of node {kind!r}; the types are {', '.join(_TYPES)}")
