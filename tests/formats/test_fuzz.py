@@ -18,7 +18,8 @@ from adjoin.formats.corpora.head_rules import read_head_rules
 from adjoin.formats.corpora.nbest import read_nbest
 from adjoin.formats.corpora.syntaxgym import read_suite
 from adjoin.formats.corpora.table import read_table
-from adjoin.formats.grammars.ptag import format_ptag, parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
+from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.formats.models.arpa import read_arpa
 from adjoin.formats.reading.decoding import read_text
 from adjoin.formats.registry import read_grammar, read_trees, save

@@ -8,8 +8,8 @@ from large_grammars import table_grammar, with_dictionaries
 from adjoin import Anchor, Grammar, Node, Substitution, Word
 from adjoin.analysis.consistency import check
 from adjoin.analysis.repair import remove_useless, repair
-from adjoin.grammar.choice_table import ChoiceTable, TableRow, distinct_options
-from adjoin.grammar.options import GrammarError
+from adjoin.grammar.choice_table import ChoiceTable, TableRow
+from adjoin.grammar.options import GrammarError, distinct_options
 
 
 def test_rows_sum_to_one_and_stay_within_half_a_step_of_their_weights():

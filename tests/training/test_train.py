@@ -6,7 +6,8 @@ from treebanks import GERMAN, farm, jumble, trees
 
 from adjoin.errors import AdjoinWarning, InputError
 from adjoin.formats.corpora.conllu import parse_conllu
-from adjoin.formats.grammars.ptag import format_ptag, parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
+from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.grammar.grammar import base_name
 from adjoin.grammar.trees import Anchor, Node, Word, descendants, words_of
 from adjoin.training.sizes import Sizes

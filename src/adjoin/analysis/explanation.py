@@ -5,13 +5,37 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from adjoin.analysis.consistency import ConsistencyReport
+from adjoin.analysis.growth import RowSumTest
 
 _MOST_LISTED = 8
 _WIDTH = 88
+
+
+class Findings(Protocol):
+    """What is explained, as a `ConsistencyReport` has it."""
+
+    @property
+    def consistent(self) -> bool: ...
+    @property
+    def total_probability(self) -> float: ...
+    @property
+    def spectral_radius(self) -> float: ...
+    @property
+    def row_sum_test(self) -> RowSumTest: ...
+    @property
+    def expected_length(self) -> float: ...
+    @property
+    def runaway(self) -> Sequence[tuple[Any, float, float]]: ...
+    @property
+    def circular_choices(self) -> Sequence[str]: ...
+    @property
+    def unproductive(self) -> Sequence[str]: ...
+    @property
+    def unreachable(self) -> Sequence[str]: ...
+    @property
+    def looping(self) -> Sequence[str]: ...
 
 
 class Explanation(NamedTuple):
@@ -32,7 +56,7 @@ class Explanation(NamedTuple):
         return "\n\n".join(blocks)
 
 
-def explain(report: ConsistencyReport) -> Explanation:
+def explain(report: Findings) -> Explanation:
     """Say what a report found. Long lists are cut short."""
     figures = {
         "total probability": _figure(report.total_probability),
@@ -49,7 +73,7 @@ def _figure(value: float) -> str:
     return repr(value) if 0 < abs(value - 1) < 1e-5 else f"{value:.6g}"
 
 
-def _verdict(report: ConsistencyReport) -> str:
+def _verdict(report: Findings) -> str:
     radius, lost = report.spectral_radius, 1 - report.total_probability
     if report.consistent and radius < 1:
         return "Consistent: the spectral radius is below 1, so sentence probabilities sum to 1."
@@ -68,14 +92,14 @@ def _verdict(report: ConsistencyReport) -> str:
     return f"Inconsistent: with probability {share} a derivation never finishes. {cause}"
 
 
-def _row_sums(report: ConsistencyReport) -> str:
+def _row_sums(report: Findings) -> str:
     passed, sums = report.row_sum_test
     exponent, largest = max(sums.items())
     where = f"at {'M' if exponent == 1 else f'M^{exponent}'} (largest row sum {largest:.4g})"
     return f"passed {where}" if passed else f"gave up {where}"
 
 
-def _length(report: ConsistencyReport) -> str:
+def _length(report: Findings) -> str:
     length = report.expected_length
     if math.isnan(length):
         return "undefined"
@@ -83,7 +107,7 @@ def _length(report: ConsistencyReport) -> str:
     return words if report.consistent else f"{words}, among derivations that finish"
 
 
-def _findings(report: ConsistencyReport) -> Iterator[tuple[str, Sequence[str]]]:
+def _findings(report: Findings) -> Iterator[tuple[str, Sequence[str]]]:
     yield (
         "Nodes that run away (tree:address@choice):",
         [

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
@@ -94,7 +95,7 @@ class _Newton:
             scale = np.maximum(x, _TINY)
             at_rest = self._greatest(abs(residual) / scale) <= ROUNDING
             step = self._solve_linear(self._jacobian(values, ~done), residual, scale)
-            change = self._greatest(abs(step) / scale)
+            change = self._greatest(np.abs(step) / scale)
             # Steps shrink until only rounding drives them.
             stalled = at_rest & ~(change < 0.9 * previous) & ~done
             moving = ~(stalled | done)
@@ -116,7 +117,7 @@ class _Newton:
             f"Newton's method did not converge in {_MOST_STEPS} steps on {self.size:,} equations"
         )
 
-    def _greatest(self, values: Floats) -> Floats:
+    def _greatest(self, values: NDArray[np.floating]) -> Floats:
         """For each variable, the greatest value in its component."""
         return np.repeat(np.maximum.reduceat(values, self.starts), self.sizes)
 

@@ -9,8 +9,9 @@ from adjoin.analysis.graphs import Mask
 from adjoin.analysis.process import Process
 from adjoin.arrays import Floats
 from adjoin.errors import InputError
-from adjoin.grammar.choice_table import TableRow, tables_of
+from adjoin.grammar.choice_table import TableRow
 from adjoin.grammar.grammar import Grammar, Option
+from adjoin.grammar.options import tables_of
 
 
 def repair(grammar: Grammar) -> Grammar:

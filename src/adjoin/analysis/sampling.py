@@ -3,7 +3,8 @@
 import bisect
 import itertools
 import random
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from adjoin.analysis.repair import repair
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.derivation import Derivation
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
+from adjoin.grammar.options import Row
 from adjoin.grammar.trees import Address, Word, choices_in
 
 MAX_DRAWS = 100_000
@@ -101,6 +103,8 @@ class _Sampler:
         assert isinstance(derivation, Derivation)
         return derivation
 
-    def _table(self, choice: str) -> tuple[list[Option], list[float]]:
-        options = self.grammar.choices[choice]
-        return list(options), list(itertools.accumulate(options.values()))
+    def _table(self, name: str) -> tuple[Sequence[Option], Sequence[float]]:
+        """The options of a choice, and the sum of the probabilities up to each."""
+        choice = self.grammar.choices[name]
+        options = choice.table.options if isinstance(choice, Row) else list(choice)
+        return options, array("d", itertools.accumulate(choice.values()))

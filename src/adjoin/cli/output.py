@@ -78,7 +78,7 @@ def write_grammar(model: TagModel | Grammar, path: str | None, *, stored: bool) 
 
     A name that says neither gives a stored model if `stored`. Standard output gets text.
     """
-    from adjoin.formats.grammars.ptag import format_ptag
+    from adjoin.formats.grammars.ptag_writer import ptag_pieces
     from adjoin.formats.registry import save
     from adjoin.grammar.grammar import Grammar
 
@@ -87,7 +87,7 @@ def write_grammar(model: TagModel | Grammar, path: str | None, *, stored: bool) 
         save(model, path)
     else:
         with destination(path) as stream:
-            stream.write(format_ptag(model if isinstance(model, Grammar) else model.grammar))
+            stream.writelines(ptag_pieces(model if isinstance(model, Grammar) else model.grammar))
 
 
 def as_json(value: object) -> str:

@@ -11,6 +11,7 @@ import itertools
 import os
 import pkgutil
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
@@ -185,21 +186,25 @@ def save(model: LanguageModel | Grammar, path: FilePath) -> None:
 
 def _write_ptag(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a `.ptag` file, zipped if its name ends in `.gz`."""
-    from adjoin.formats.grammars.ptag import format_ptag
+    from adjoin.formats.grammars.ptag_writer import ptag_pieces
 
     grammar = model if isinstance(model, Grammar) else _grammar_of(model, path)
-    data = format_ptag(grammar).encode()
-    with replacing(path) as stream:
-        is_zipped = os.fspath(path).lower().endswith(".gz")
-        stream.write(gzip.compress(data, mtime=0) if is_zipped else data)
+    is_zipped = os.fspath(path).lower().endswith(".gz")
+    with replacing(path) as file:
+        zipped = gzip.GzipFile("", "wb", 6, file, mtime=0) if is_zipped else nullcontext(file)
+        with zipped as stream:
+            stream.writelines(piece.encode() for piece in ptag_pieces(grammar))
 
 
 def _model_of(grammar: Grammar) -> TagModel:
     """A grammar with the word `<unk>` scores unknown words as that, or as one of its classes."""
+    from adjoin.grammar.options import distinct_options
     from adjoin.lm.model import TagModel
     from adjoin.lm.unknown import UNKNOWN, UnknownWords
 
-    leaves = itertools.chain(*grammar.choices.values(), *map(descendants, grammar.trees.values()))
+    leaves = itertools.chain(
+        distinct_options(grammar.choices), *map(descendants, grammar.trees.values())
+    )
     words = {leaf.text for leaf in leaves if isinstance(leaf, Word) and leaf.text}
     if UNKNOWN not in words:
         return TagModel(grammar)

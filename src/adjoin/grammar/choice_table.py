@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from adjoin.arrays import Floats, Ints
-from adjoin.grammar.options import GrammarError, Option, quoted
+from adjoin.grammar.options import GrammarError, Option, Row, quoted
 from adjoin.grammar.trees import Word
 
 ZERO_CODE = 255
@@ -187,7 +187,7 @@ class OptionValues(Mapping[Option, float]):
         return repr(dict(self.items()))
 
 
-class TableRow(OptionValues):
+class TableRow(OptionValues, Row):
     """One choice of a table: a mapping from each option to its probability."""
 
     __slots__ = ("row",)
@@ -219,21 +219,6 @@ class _Items(ItemsView[Option, float]):
 
     def __iter__(self) -> Iterator[tuple[Option, float]]:
         return zip(self._mapping, self._mapping.values(), strict=True)
-
-
-def tables_of(choices: Mapping[str, Mapping[Option, float]]) -> dict[ChoiceTable, dict[str, int]]:
-    """The tables that some choices come from, each with the name and the row of those choices."""
-    tables: dict[ChoiceTable, dict[str, int]] = {}
-    for name, choice in choices.items():
-        if isinstance(choice, TableRow):
-            tables.setdefault(choice.table, {})[name] = choice.row
-    return tables
-
-
-def distinct_options(choices: Mapping[str, Mapping[Option, float]]) -> set[Option]:
-    """Every option that any of the choices lists, without reading a table once for each row."""
-    ordinary = (choice for choice in choices.values() if not isinstance(choice, TableRow))
-    return set().union(*ordinary, *(table.columns for table in tables_of(choices)))
 
 
 def _groups(rows: int, columns: int) -> Iterator[slice]:

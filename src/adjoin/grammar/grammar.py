@@ -5,8 +5,16 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from adjoin.errors import warn
-from adjoin.grammar.choice_table import TableRow
-from adjoin.grammar.options import END, NIL, START, GivenOptions, GrammarError, Option, distribution
+from adjoin.grammar.options import (
+    END,
+    NIL,
+    START,
+    GivenOptions,
+    GrammarError,
+    Option,
+    Row,
+    distribution,
+)
 from adjoin.grammar.trees import Node
 from adjoin.grammar.validation import validate
 from adjoin.notebook_hook import as_html
@@ -55,7 +63,7 @@ class Grammar:
         proper: dict[str, Mapping[Option, float]] = {}
         rounded = {}
         for name, given in choices.items():
-            if isinstance(given, TableRow):
+            if isinstance(given, Row):
                 proper[name] = given
                 continue
             proper[name], total = distribution(name, given, normalise)
@@ -68,7 +76,7 @@ class Grammar:
 
     def __getstate__(self) -> _State:
         choices: dict[str, Mapping[Option, float]] = {
-            name: choice if isinstance(choice, TableRow) else dict(choice.items())
+            name: choice if isinstance(choice, Row) else dict(choice.items())
             for name, choice in self.choices.items()
         }
         return dict(self.trees), choices
@@ -76,7 +84,7 @@ class Grammar:
     def __setstate__(self, state: _State) -> None:
         trees, choices = state
         views = {
-            name: choice if isinstance(choice, TableRow) else MappingProxyType(choice)
+            name: choice if isinstance(choice, Row) else MappingProxyType(choice)
             for name, choice in choices.items()
         }
         object.__setattr__(self, "trees", MappingProxyType(trees))

@@ -39,6 +39,29 @@ class GrammarError(InputError):
         self.definition = definition
 
 
+class Row(Mapping[Option, float]):
+    """A row of a `ChoiceTable`, as far as it can be known without importing NumPy."""
+
+    __slots__ = ()
+    table: Any
+    row: int
+
+
+def tables_of(choices: Mapping[str, Mapping[Option, float]]) -> dict[Any, dict[str, int]]:
+    """The tables that some choices come from, each with the name and the row of those choices."""
+    tables: dict[Any, dict[str, int]] = {}
+    for name, choice in choices.items():
+        if isinstance(choice, Row):
+            tables.setdefault(choice.table, {})[name] = choice.row
+    return tables
+
+
+def distinct_options(choices: Mapping[str, Mapping[Option, float]]) -> set[Option]:
+    """Every option that any of the choices lists, without reading a table once for each row."""
+    ordinary = (choice for choice in choices.values() if not isinstance(choice, Row))
+    return set().union(*ordinary, *(table.columns for table in tables_of(choices)))
+
+
 def quoted(option: Option) -> str:
     """An option or a name as a message shows it."""
     return str(option) if isinstance(option, Word) else f"`{option}`"

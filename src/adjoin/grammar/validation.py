@@ -4,8 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from adjoin.grammar.choice_table import tables_of
-from adjoin.grammar.options import END, NIL, START, GrammarError, Option, quoted
+from adjoin.grammar.options import END, NIL, START, GrammarError, Option, quoted, tables_of
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants
 
 Choices = Mapping[str, Mapping[Option, float]]

@@ -105,6 +105,7 @@ def _read_chunk(
                 warn(f"{sentence.place}: skipped, because {error}")
             continue
         if logprob > -math.inf:
+            logprob += math.fsum(map(estimator.model.spelling_logprob, sentence.words))
             total, tokens = total + logprob, tokens + len(sentence.words) + 1
         elif report:
             warn_no_parse(estimator.model, sentence)

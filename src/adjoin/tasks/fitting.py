@@ -14,8 +14,9 @@ from adjoin.analysis.consistency import check
 from adjoin.errors import InputError, warn
 from adjoin.files import FilePath, check_writable
 from adjoin.formats.models.stored import read_model, write_model
-from adjoin.grammar.choice_table import TableRow, tables_of
+from adjoin.grammar.choice_table import TableRow
 from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.options import tables_of
 from adjoin.lm.model import TagModel, with_grammar
 from adjoin.tasks.counting import Corpus, Progress, Sentences
 from adjoin.training.em.inside_outside import Estimator, reestimate

@@ -6,7 +6,8 @@ from random_grammars import random_grammar
 from support import CASES
 
 from adjoin.errors import AdjoinWarning, InputError, LimitError
-from adjoin.formats.grammars.ptag import format_ptag, parse_ptag
+from adjoin.formats.grammars.ptag import parse_ptag
+from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.formats.reading.limits import MAX_DEPTH
 from adjoin.formats.registry import read_grammar, save
 from adjoin.grammar.grammar import Grammar

@@ -14,9 +14,10 @@ import numpy as np
 
 from adjoin.analysis.graphs import adjacency, reachable
 from adjoin.arrays import Floats, Ints
-from adjoin.grammar.choice_table import ChoiceTable, tables_of
+from adjoin.grammar.choice_table import ChoiceTable
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
 from adjoin.grammar.listing import list_options
+from adjoin.grammar.options import tables_of
 from adjoin.grammar.trees import (
     Address,
     Anchor,

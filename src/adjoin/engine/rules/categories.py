@@ -44,7 +44,7 @@ def separate_categories(binarised: Binarised, split: Split, draft: Draft) -> Mas
     moved, groups, shapes = alike_but_for_a_word(binarised, split)
     firsts = np.unique(groups, return_index=True)[1]
     owners = split.rules.parents[moved[firsts]]
-    totals = np.bincount(groups, split.rules.weights[moved], len(firsts))
+    totals = np.bincount(groups, split.rules.weights[moved], len(firsts)).astype(float)
     kinds = draft.families[owners] * len(binarised.shapes) + shapes[firsts]
     new = draft.add_symbols(totals, np.unique(kinds, return_inverse=True)[1]) * PARTS + LEFT
     draft.add_rules(Rules.of(COPY, owners, ABSENT, new, np.ones(len(new))))

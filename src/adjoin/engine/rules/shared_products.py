@@ -23,7 +23,7 @@ def share_products(draft: Draft) -> None:
     users, group = users[sizes[group.ravel()] > 1], group.ravel()[sizes[group.ravel()] > 1]
     _, firsts, group = np.unique(group, return_index=True, return_inverse=True)
     weights = rules.weights[users] * draft.totals[rules.earlier[users]]
-    totals = np.bincount(group, weights, len(firsts))
+    totals = np.bincount(group, weights, len(firsts)).astype(float)
     pools = draft.add_symbols(totals, np.arange(len(firsts))) * PARTS + BOTH
 
     # Each user becomes the copy into its pool, and so keeps its weight and its count.

@@ -1,19 +1,16 @@
-"""Reading and writing `.ptag`, adjoin's own notation for probabilistic TAGs."""
+"""Reading `.ptag`, adjoin's own notation for probabilistic TAGs."""
 
 import re
 import sys
-import unicodedata
-from collections.abc import Iterator, Mapping
 
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.grammars.definitions import Definitions, Weights, parse_weight
 from adjoin.formats.reading.limits import MAX_DEPTH
 from adjoin.formats.reading.messages import too_deep
-from adjoin.grammar.grammar import START, Grammar, Option
-from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, children_of, fold
+from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word
 
-_WIDTH = 100
 _SPACE = r"(?:\s++|#[^\n]*+)*+"
 _ESCAPE = r"\\u\{[0-9a-fA-F]{1,6}\}|\\."
 _QUOTED = r'"(?:[^"\\\n]++|\\.)*+"'
@@ -34,8 +31,6 @@ _NODE = re.compile(
 )
 _END = re.compile(r"[^\S\n]*(?:#[^\n]*)?(?:\n|\Z)")
 _ESCAPES = re.compile(_ESCAPE)
-_SPECIAL_IN_NAME = re.compile(r'[()"@!*#\\=|\[\]]|(?<=-)>')
-_SPECIAL_IN_WORD = re.compile(r'["\\]')
 
 
 def parse_ptag(text: str, path: FilePath | None = None, normalise: bool = False) -> Grammar:
@@ -172,69 +167,3 @@ class _Reader:
         else:
             cause = f"found {repr(rest) if rest else 'the end of the file'}, expected {expected}"
         return InputError(cause, self.path, self.line)
-
-
-def format_ptag(grammar: Grammar) -> str:
-    """The text that `parse_ptag` reads back as exactly this grammar."""
-    lines = [*_choice_lines(START, grammar.choices[START]), ""]
-    lines += [f"{_name(name)} = {_tree(tree)}" for name, tree in grammar.trees.items()]
-    lines.append("")
-    for name, options in grammar.choices.items():
-        if name != START:
-            lines += _choice_lines(name, options)
-    return "\n".join(lines).rstrip("\n") + "\n"
-
-
-def _choice_lines(name: str, options: Mapping[Option, float]) -> Iterator[str]:
-    line, separator = _name(name), "->"
-    # The reader shares equally what no alternative claims, so a uniform choice needs no numbers.
-    uniform = all(weight == 1 / len(options) for weight in options.values())
-    for option, weight in options.items():
-        written = _word(option) if isinstance(option, Word) else _name(option)
-        if not uniform:
-            written += f" [{float(weight)!r}]"
-        if separator == "|" and len(line) + len(written) + 3 > _WIDTH:
-            yield line
-            line = "   "
-        line += f" {separator} {written}"
-        separator = "|"
-    yield line
-
-
-def _tree(tree: Child) -> str:
-    return fold(tree, children_of, _node)
-
-
-def _node(node: Child, below: list[str]) -> str:
-    if isinstance(node, Word):
-        return _word(node)
-    if isinstance(node, Anchor):
-        return f"@{_name(node.choice)}"
-    label = _name(node.label)
-    site = "" if node.choice is None else f"@{_name(node.choice)}"
-    if isinstance(node, Substitution):
-        return f"{label}!" if node.choice == node.label else f"{label}!{site}"
-    if isinstance(node, Foot):
-        return f"{label}*{site}"
-    return f"({label}{site} {' '.join(below)})"
-
-
-def _name(name: str) -> str:
-    return _escaped(name, _SPECIAL_IN_NAME).replace(" ", r"\u{20}")
-
-
-def _word(word: Word) -> str:
-    return f'"{_escaped(word.text, _SPECIAL_IN_WORD)}"'
-
-
-def _escaped(text: str, special: re.Pattern[str]) -> str:
-    """Escape the notation's own marks, and whatever the decoder or an editor would change."""
-    text = special.sub(r"\\\g<0>", text)
-    if text.isascii() and text.isprintable():
-        return text
-    # A combining mark could also compose with the character that the notation puts before it.
-    stable = unicodedata.is_normalized("NFC", f"={text}")
-    return "".join(
-        char if char.isprintable() and (stable or char.isascii()) else f"\\u{{{ord(char):x}}}"
-        for char in text
-    )

@@ -20,8 +20,9 @@ from typing import Any
 import numpy as np
 
 from adjoin.formats.models.sections import Sections, array_section, json_section
-from adjoin.grammar.choice_table import ChoiceTable, TableRow, tables_of
+from adjoin.grammar.choice_table import ChoiceTable, TableRow
 from adjoin.grammar.grammar import Grammar, Option
+from adjoin.grammar.options import tables_of
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants
 
 _LEAVES = {"word": Word, "anchor": Anchor, "substitution": Substitution, "foot": Foot}

@@ -11,8 +11,9 @@ from adjoin.arrays import Floats
 from adjoin.engine.compiler import compile_grammar
 from adjoin.engine.decode.counts import Counter, RuleCounts
 from adjoin.errors import InputError
-from adjoin.grammar.choice_table import ChoiceTable, OptionValues, TableRow, tables_of
+from adjoin.grammar.choice_table import ChoiceTable, OptionValues, TableRow
 from adjoin.grammar.grammar import Grammar, Option
+from adjoin.grammar.options import tables_of
 from adjoin.lm.base import word_list
 from adjoin.lm.model import TagModel
 
