@@ -113,6 +113,7 @@ def test_words_that_repeat_for_each_reading_are_named(score):
         (as_csv(readings()), "--group item"),
         (as_csv(sorted(readings(), key=lambda row: row[1])), "--group item"),
         ("s,zone,word\n1,1,A\n1,2,cat\n2,3,The\n2,4,dog\n1,1,A\n1,2,cat\n", "--sentence-id s"),
+        ("s,zone,word\n2,3,The\n1,1,A\n2,4,dog\n1,2,cat\n", "--sentence-id s --position zone"),
         ("item,cond,word\n1,a,A\n1,a,cat\n2,a,The\n1,b,A\n1,b,dog\n", "--group item"),
         ("pos,length,word\nDT,3,The\nNN,3,dog\nVB,4,ran.\nDT,1,A\n", ""),
     ],
@@ -170,6 +171,7 @@ def test_rows_that_cannot_be_placed_are_refused(score, rows, message):
     [
         ("1,1,The\n1,3,ran.", "t.csv:3: no row holds the word before item 1, zone 3"),
         ("1,2,dog\n1,3,ran.", "t.csv:2: no row holds the word before item 1, zone 2"),
+        ("1,1,A\n2,1,A\n3,2,cat", "t.csv:4: no row holds the word before item 3, zone 2"),
         ("1,1,The\n,2,dog", "t.csv:3: 'item' is empty"),
         ('1,1,"The\n1,2,dog"', "t.csv:2: this word runs over several lines"),
     ],

@@ -119,8 +119,10 @@ class PositionedWords:
 
     def _warn_of_gaps(self) -> None:
         """A word that no row holds is also missing from the context of those after it."""
-        # The numbers may run on from one text to the next, as they do through a story's sentences.
-        ends = {max(words)[-1] for words in self._texts.values()}
+        # If most texts begin late, the numbers run on from one to the next, as through a story.
+        late = sum(min(words)[-1] > 1 for words in self._texts.values())
+        run_on = 2 * late >= len(self._texts)
+        ends = {max(words)[-1] for words in self._texts.values()} if run_on else set()
         after_gaps = []
         for words in self._texts.values():
             for before, position in pairwise([(), *words]):

@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from adjoin.errors import InputError
 from adjoin.files import FilePath
 from adjoin.formats.grammars.definitions import Names
-from adjoin.formats.grammars.lexicalised.source import NodeType, Source, TemplateNode
-from adjoin.formats.grammars.lexicalised.specialisation import (
+from adjoin.formats.grammars.lexicalised.automaton import (
     Budget,
     Copy,
     Face,
     SiteOptions,
     TooManyFeaturesError,
-    specialise,
 )
+from adjoin.formats.grammars.lexicalised.source import NodeType, Source, TemplateNode
+from adjoin.formats.grammars.lexicalised.specialisation import specialise
 from adjoin.formats.grammars.lexicalised.weighting import weigh
 from adjoin.formats.reading.limits import MAX_FEATURE_STEPS
 from adjoin.formats.reading.messages import notify
