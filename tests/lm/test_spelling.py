@@ -171,3 +171,10 @@ def test_a_saved_model_spells_unless_told_not_to(model, tmp_path):
     spelled = math.exp(-model.spelling_logprob("kakaka") / 3)
     assert full["perplexity"] == pytest.approx(plain["perplexity"] * spelled)
     assert full["known_perplexity"] == pytest.approx(word**-0.5)
+
+
+def test_fitting_reports_the_perplexity_with_the_spelling_and_keeps_it(model):
+    text, rounds = [["a", "kakaka"], ["Kaaak1"]], []
+    fitted = adjoin.fit(model, text, iterations=1, on_iteration=rounds.append)
+    assert rounds[0].perplexity == pytest.approx(adjoin.perplexity(text, model).perplexity)
+    assert fitted.spelling_logprob("kakaka") == model.spelling_logprob("kakaka")
