@@ -7,6 +7,7 @@ from scipy import sparse
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Engine
+from adjoin.engine.kernels.machinery.semirings import MAX, SUM, Semiring
 from adjoin.engine.rules.binarise import Binarised, Vocabulary, binarise
 from adjoin.engine.rules.categories import always_one_word, separate_categories
 from adjoin.engine.rules.draft import Draft
@@ -47,7 +48,7 @@ def compile_engine(grammar: Grammar) -> Engine:
     category = separate_categories(binarised, parts, draft)
     vocabulary, sentences = binarised.vocabulary, sides.weights[binarised.root]
     del binarised, parts
-    return _engine(draft, _simplified(draft, category), vocabulary, sentences, best=False)[0]
+    return _engine(draft, _simplified(draft, category), vocabulary, sentences, SUM)[0]
 
 
 def compile_grammar(grammar: Grammar) -> Compilation:
@@ -59,25 +60,27 @@ def compile_grammar(grammar: Grammar) -> Compilation:
     draft = _draft(binarised, sides, parts.rules.copy(), traced=True)
     category = _simplified(draft, separate_categories(binarised, parts, draft))
     sentences = sides.weights[binarised.root]
-    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, best=False)
+    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, SUM)
     return Compilation(engine, binarised, empty, parts, draft.rules, draft.uses, placed)
 
 
 def compile_for_parsing(
-    binarised: Binarised, sides: SideWeights, empty: Floats, *, best: bool
+    binarised: Binarised, sides: SideWeights, empty: Floats, semiring: Semiring
 ) -> Compilation:
     """Tables with a symbol for every tree and choice, where an `empty` yield has the weight given.
 
-    With `best`, + is max, except within the choices of words, which are then the only categories.
+    With MAX, + is max except within the choices of words, which are then the only categories.
     """
     parts = split(binarised, sides.possible, empty)
     draft = _draft(binarised, sides, parts.rules, traced=False)
     category = (
-        binarised.lexical.repeat(PARTS) if best else always_one_word(draft.rules, draft.parts)
+        binarised.lexical.repeat(PARTS)
+        if semiring is MAX
+        else always_one_word(draft.rules, draft.parts)
     )
     sentences = sides.weights[binarised.root].copy()
     sentences[NEITHER] = empty[binarised.root]
-    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, best)
+    engine, placed = _engine(draft, category, binarised.vocabulary, sentences, semiring)
     return Compilation(engine, binarised, empty, parts, parts.rules, None, placed)
 
 
@@ -94,11 +97,11 @@ def _simplified(draft: Draft, category: Ints) -> Ints:
 
 
 def _engine(
-    draft: Draft, category: Ints, vocabulary: Vocabulary, sentences: Floats, best: bool
+    draft: Draft, category: Ints, vocabulary: Vocabulary, sentences: Floats, semiring: Semiring
 ) -> tuple[Engine, Placed]:
     """`sentences` are the side weights of the root."""
     placed = lay_out(
-        draft.rules, draft.root, draft.totals, draft.families, category, vocabulary, best
+        draft.rules, draft.root, draft.totals, draft.families, category, vocabulary, semiring
     )
     empty, wordy = float(sentences[NEITHER]), float(sentences[LEFT])
-    return Engine(placed.tables, vocabulary.words, empty, wordy, best), placed
+    return Engine(placed.tables, vocabulary.words, empty, wordy, semiring), placed

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
-from adjoin.engine.chart.columns import MAX_MEMORY, Chart, Engine, Settings
+from adjoin.engine.chart.columns import Chart, Engine, Settings
+from adjoin.engine.chart.memory_limit import MAX_MEMORY
 from adjoin.engine.tables import table_cache
 from adjoin.errors import InputError, warn
 from adjoin.grammar.grammar import END, Grammar

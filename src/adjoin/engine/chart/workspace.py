@@ -5,38 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from adjoin.arrays import Floats
-from adjoin.engine.kernels.machinery.buffers import Sheets, Workspace
-from adjoin.engine.kernels.machinery.handles import handle
-from adjoin.engine.kernels.machinery.item_lists import Log
-from adjoin.engine.kernels.machinery.layout import CONCAT, PREDICTIONS, Tables
-from adjoin.engine.kernels.machinery.packets import LANES, PACKET_BYTES, aligned
-from adjoin.engine.kernels.recurrences.concat import BLOCK, Lines, Waiting
-from adjoin.errors import LimitError
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.chart.memory_limit import refusal
+from adjoin.engine.kernels.machinery.layout import CONCAT, Tables
+from adjoin.engine.kernels.machinery.packets import LANES, PACKET_BYTES, aligned, padded
+from adjoin.engine.kernels.machinery.structs import dtype_of, handle
+from adjoin.engine.kernels.storage.column import TILE, Run, Strip, Tile
+from adjoin.engine.kernels.storage.item_lists import Item, ItemList, Items, Usage
+from adjoin.engine.kernels.storage.scratch import BATCH, Lines, Sheets, Workspace
 
 _MOST_PLACES = 2**31 - 1
-_LOGS = "strings", "contexts", "items"
-_LEAST_ROOM = {"positions": 32, "sheets": 1024} | dict.fromkeys(_LOGS, 1024)
+_LISTS = "strings", "contexts", "items"
+_LEAST_ROOM = {"positions": 32, "sheets": 1024} | dict.fromkeys(_LISTS, 1024)
 """In packets, but for the positions."""
 
-_REFUSAL = (
-    "the chart would pass the memory limit: raise it with --max-memory (in Python, "
-    "model.max_memory), or split the sentence. "
-    "Scoring and parsing can also approximate, with --beam"
-)
 
-
-def require(needed: int, budget: int) -> None:
-    """Refuse to take more memory than is left."""
-    if needed > budget:
-        raise LimitError(_REFUSAL)
-
-
-def _log(packets: int) -> Log:
-    # An item has at least one packet, and lines that are never written take no memory.
-    lines = np.empty((packets + 1, 4), np.int32)
-    lines[0] = 0
-    return Log(lines, np.empty(packets, np.int32), aligned(packets * LANES), np.ones(1, np.int64))
+def _structs(declared: type, count: int) -> Ints:
+    return np.zeros(count, dtype_of(declared))
 
 
 def _zeros(size: int) -> Floats:
@@ -45,34 +30,40 @@ def _zeros(size: int) -> Floats:
     return array
 
 
+def _item_list(packets: int) -> ItemList:
+    # An item has at least one packet, and items that are never written take no memory.
+    items = np.empty(packets, dtype_of(Item))
+    room = Items(items, np.empty(packets, np.uint32), aligned(packets * LANES))
+    return ItemList(room, _structs(Usage, 1))
+
+
 def _lines(positions: int, chunks: int) -> Lines:
-    entries, slots = positions * chunks + 1, chunks * LANES
+    slots, tiles = chunks * LANES, -(-chunks // TILE)
     return Lines(
-        _zeros(positions * slots).reshape(positions, slots),
-        np.zeros(positions, bool),
-        _zeros(BLOCK * slots).reshape(BLOCK, slots),
-        np.zeros((BLOCK, chunks), bool),
-        _zeros(slots),
-        Waiting(
-            np.zeros((positions, 4), np.int32),
-            np.zeros(entries, np.uint32),
-            aligned(entries * LANES),
-        ),
+        slots=slots,
+        tiles=tiles,
+        parents=_zeros(positions * slots),
+        parent_chunks=np.zeros(positions * tiles, np.int64),
+        later=_zeros(BATCH * slots),
+        later_chunks=np.zeros(BATCH * tiles, np.int64),
+        owed=_zeros(slots),
+        owed_chunks=np.zeros(tiles, np.int64),
+        waiting_tiles=_structs(Tile, positions * tiles),
+        waiting_values=aligned(positions * slots + LANES),
     )
 
 
 def _sheets(positions: int, contexts: int, packets: int) -> Sheets:
-    strips, trimmed = np.zeros((2, 3 * (positions // LANES + 1)), np.int64)
     return Sheets(
-        x=aligned(packets * LANES),
-        y=aligned(packets * LANES),
-        masks=np.empty(packets, np.uint8),
+        inside=aligned(packets * LANES),
+        outside=aligned(packets * LANES),
         needed=np.zeros(1, np.int64),
-        opened=np.zeros(positions, bool),
-        live=np.zeros(contexts, bool),
-        strips=strips,
+        opened=np.zeros(positions, np.uint8),
+        live=np.zeros(contexts, np.uint8),
+        strips=_structs(Strip, positions // LANES + 1),
         places=np.zeros(contexts, np.int64),
-        trimmed=trimmed,
+        masks=np.empty(packets, np.uint8),
+        trimmed_strips=_structs(Strip, positions // LANES + 1),
     )
 
 
@@ -81,18 +72,16 @@ class Scratch:
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self._chunks = int(tables.chunks[CONCAT, PREDICTIONS])
-        self._start_afresh()
-
-    def _start_afresh(self) -> None:
-        tables, self._room = self._tables, _LEAST_ROOM
-        self.size = self._size(_LEAST_ROOM)
+        self._chunks = int(tables.extents[CONCAT]["predictions"])
+        self._room, self.size = _LEAST_ROOM, self._size(_LEAST_ROOM)
         self.work = handle(
             Workspace(
                 tables,
+                word=_zeros(tables.size),
                 x=_zeros(tables.size),
                 y=_zeros(tables.size),
-                spans=np.zeros((tables.scratch - tables.operands, 3), np.int64),
+                runs=_structs(Run, tables.scratch - tables.operands),
+                link_gradients=_zeros(padded(len(tables.links.steps))),
                 **self._parts(_LEAST_ROOM, _LEAST_ROOM),
             )
         )
@@ -100,12 +89,12 @@ class Scratch:
     def _size(self, room: Mapping[str, int]) -> int:
         """Roughly, in bytes."""
         packets = room["positions"] * self._chunks + room["sheets"]
-        return PACKET_BYTES * (2 * packets + sum(room[log] for log in _LOGS))
+        return PACKET_BYTES * (2 * packets + sum(room[name] for name in _LISTS))
 
     def _parts(self, room: Mapping[str, int], changed: Container[str]) -> dict[str, Any]:
         """New arrays for the parts of the workspace whose room has changed."""
         tables, positions = self._tables, room["positions"]
-        parts: dict[str, Any] = {log: _log(room[log]) for log in _LOGS if log in changed}
+        parts: dict[str, Any] = {name: _item_list(room[name]) for name in _LISTS if name in changed}
         if "positions" in changed:
             parts["lines"] = _lines(positions, self._chunks)
             parts["fronts"] = aligned(positions * (tables.contexts - tables.fronts))
@@ -113,25 +102,36 @@ class Scratch:
             parts["sheets"] = _sheets(positions, tables.links.contexts, room["sheets"])
         return parts
 
-    def _resize(self, changes: dict[str, int], budget: int) -> None:
-        room = self._room | changes
-        if self._size(room) > budget or max(room.values()) * LANES > _MOST_PLACES:
-            self._start_afresh()
-            raise LimitError(_REFUSAL)
+    def _resize(self, changes: Mapping[str, int]) -> None:
+        room = {**self._room, **changes}
         self.work = handle(self.work._replace(**self._parts(room, changes)))
         self._room, self.size = room, self._size(room)
+
+    def _enlarge(self, changes: dict[str, int], budget: int) -> None:
+        room = self._room | changes
+        if self._size(room) > budget or max(room.values()) * LANES > _MOST_PLACES:
+            self._resize(_LEAST_ROOM)
+            raise refusal()
+        self._resize(changes)
 
     def cover(self, position: int, budget: int) -> None:
         """Make ready for a column at `position`."""
         if position == 1 and self.size > budget // 8 and self._room != _LEAST_ROOM:
-            self._start_afresh()  # so that a long sentence does not count against the next one
+            self._resize(_LEAST_ROOM)  # so that a long sentence does not count against the next one
         if position >= self._room["positions"]:
-            self._resize({"positions": position * 3 // 2}, budget)
+            self._enlarge({"positions": position * 3 // 2}, budget)
 
     def grow(self, budget: int) -> None:
         """Make more room wherever the last kernel ran out of it."""
         work = self.work
-        changes = {log: 3 * self._room[log] for log in _LOGS if getattr(work, log).used[0] < 0}
-        if work.sheets.needed[0] > len(work.sheets.x):
+        full = [name for name in _LISTS if getattr(work, name).usage[0]["overflowed"]]
+        changes = {name: 3 * self._room[name] for name in full}
+        if work.sheets.needed[0] > len(work.sheets.inside):
             changes["sheets"] = 2 * int(work.sheets.needed[0]) // LANES
-        self._resize(changes, budget)
+        self._enlarge(changes, budget)
+
+    def kept_items(self) -> Items:
+        """A copy of the inside weights that `complete` was last asked to keep."""
+        room, (items, packets, _) = self.work.items.room, self.work.items.usage.item()
+        values = room.values[: packets * LANES]
+        return Items(room.items[:items].copy(), room.places[:packets].copy(), values.copy())

@@ -15,6 +15,7 @@ from adjoin.engine.decode.maximise import best_silences, sum_routes
 from adjoin.engine.decode.outside import outside_pass
 from adjoin.engine.decode.search import Alternative, best_first
 from adjoin.engine.kernels.machinery.layout import WORD
+from adjoin.engine.kernels.machinery.semirings import MAX, SUM, Semiring
 from adjoin.engine.rules.binarise import EMPTY, LINK, NO_DRAW, Form, binarise
 from adjoin.engine.rules.sides import LEFT, NEITHER, side_weights
 from adjoin.engine.rules.split import ABSENT, PARTS, Rules
@@ -34,14 +35,14 @@ class Decoder(ABC):
     The search numbers a chart's items from 0 up, and the symbols that yield nothing from -2 down.
     """
 
-    def __init__(self, grammar: Grammar, best: bool, labels: Sequence[str] = ()) -> None:
+    def __init__(self, grammar: Grammar, semiring: Semiring, labels: Sequence[str] = ()) -> None:
         rules = binarise(grammar, frozenset(labels))
         sides = side_weights(rules)
         weights = sides.weights
-        self._binarised = summed = sum_routes(rules) if best else rules
+        self._binarised = summed = sum_routes(rules) if semiring is MAX else rules
         self._silent = best_silences(summed, weights[:, NEITHER])
-        empty = self._silent if best else weights[:, NEITHER]
-        self._compilation = compile_for_parsing(summed, sides, empty, best=best)
+        empty = self._silent if semiring is MAX else weights[:, NEITHER]
+        self._compilation = compile_for_parsing(summed, sides, empty, semiring)
         self._engine = self._compilation.engine
         quiet = np.flatnonzero((summed.forms > Form.WORD) & (self._silent[summed.parents] > 0))
         self._quiet = quiet[np.argsort(summed.parents[quiet], kind="stable")]
@@ -158,7 +159,7 @@ class BestDerivations(Decoder):
     """Exactly the most probable derivations: the engine runs with max in place of +."""
 
     def __init__(self, grammar: Grammar) -> None:
-        super().__init__(grammar, best=True)
+        super().__init__(grammar, MAX)
         self._adopt(
             self._inner_rules(), self._compilation.placed.places[:-1], self._engine.tables.operands
         )
@@ -194,7 +195,7 @@ class StatelessDerivations(Decoder):
     """No item scores more, so that going round a cycle always costs something."""
 
     def __init__(self, grammar: Grammar) -> None:
-        super().__init__(grammar, best=False)
+        super().__init__(grammar, SUM)
         g, split = self._binarised, self._compilation.split
         families, chosen = part_families(g), self._inner_rules()
         r, drawn = split.rules[chosen], g.drawn[split.origins[chosen]]

@@ -40,16 +40,17 @@ class Items(NamedTuple):
 
 
 def items_of(chart: Chart, values: list[Floats], symbols: int) -> Items:
-    """The items whose value is not zero, given values that go with the log of each word."""
+    """The items whose value is not zero, given values that go with the items of each column."""
     addresses, keys, kept = [], [], []
     count = 0
     for j, (column, weights) in enumerate(zip(chart.columns[1:], values, strict=True), 1):
         assert column.items is not None
-        lines, places = column.items.items[1:], column.items.places
+        listed, places = column.items.items, column.items.places
         found = np.flatnonzero(weights > 0)
         packets, lanes = np.divmod(found, LANES)
-        numbers = np.searchsorted(lines[:, 3], packets, side="right")
-        at, where = np.column_stack((lines[:, :3], np.full(len(lines), j))), places[packets] + lanes
+        numbers = np.searchsorted(listed["stop"], packets, side="right")
+        at = np.column_stack((listed["i"], listed["k"], listed["l"], np.full(len(listed), j)))
+        where = places[packets] + lanes
         if at[:, 1].any():
             # The lanes of a context are not symbols but values of k, up to the one in its key.
             lanes *= at[numbers, 1] > 0

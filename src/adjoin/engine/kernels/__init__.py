@@ -1,1 +1,6 @@
-"""The compiled loops of the engine. They see arrays only, never a grammar."""
+"""The compiled loops of the engine. They see arrays only, never a grammar.
+
+machinery/     compiling, the types that kernels compute with, and the layout of the tables
+storage/       where the weights of a chart lie
+recurrences/   the equations
+"""

@@ -1,4 +1,4 @@
-"""Step 6, first: an order for symbols and slots in which neighbours tend to be zero together.
+"""An order for symbols and slots in which neighbours tend to be zero together.
 
 A packet is skipped only if all its lanes are zero. What mostly makes a symbol zero on a span is a
 category that it needs and the words lack, so symbols that need the same ones go side by side. The
@@ -37,14 +37,15 @@ def arrange(rules: Rules, families: Ints, category: Ints) -> Arrangement:
     A *plain* family has one kind of binary rule, and sorts by its needs and then by its children.
     The others sort by their options, and so fill the packets of a panel together.
     """
-    count = families.max() + 1
-    binary, copies = rules[rules.kinds < COPY], rules[rules.kinds == COPY]
-    earlier, later, options, own = np.zeros((4, count), np.int64)
+    families = families.astype(np.int32)
+    count = int(families.max()) + 1
+    binary, copies = rules[rules.kinds < COPY], rules.kinds == COPY
+    earlier, later, options, own = np.zeros((4, count), np.int32)
     parents = families[binary.parents]
     earlier[parents], later[parents] = families[binary.earlier], families[binary.later]
     plain = np.isin(np.arange(count), parents)
     plain[parents[later[parents] != families[binary.later]]] = False
-    np.maximum.at(options, families[copies.parents], families[copies.later])
+    np.maximum.at(options, families[rules.parents[copies]], families[rules.later[copies]])
     ranks = _ranks(plain, options)
     categories = families[rules.parents[category[rules.parents]]]
     own[categories] = 1 + ranks[categories]

@@ -1,4 +1,4 @@
-"""Step 6: give every part and slot a place in the vector, and write the programs."""
+"""The tables of a grammar: a place in the vector for every part and slot, and the programs."""
 
 from dataclasses import dataclass
 
@@ -9,29 +9,34 @@ from adjoin.engine.kernels.machinery.layout import (
     CONSECUTIVE,
     COPY,
     IN_GAPS,
-    LEFT_CORNERS,
+    KINDS_WITH_SLOTS,
     NOTHING,
-    OUTER_RIGHT,
-    PHRASES,
-    PREDICTIONS,
     SAME,
     SCATTERED,
     UNIT,
     WORD,
-    WORDS,
+    Chunk,
+    Extent,
+    Programs,
     Slots,
     Tables,
 )
-from adjoin.engine.kernels.machinery.packets import LANES
+from adjoin.engine.kernels.machinery.packets import LANES, padded
+from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
+from adjoin.engine.kernels.machinery.structs import dtype_of, structs
 from adjoin.engine.rules.binarise import Vocabulary
 from adjoin.engine.rules.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.rules.sides import BOTH
 from adjoin.engine.rules.split import ABSENT, FRONT, PARTS, Rules
 from adjoin.engine.tables.arrangement import Arrangement, arrange, rank_slots
+from adjoin.engine.tables.assembly import assemble
 from adjoin.engine.tables.closure import closure
 from adjoin.engine.tables.lexicon import build_lexicon
 from adjoin.engine.tables.link_tables import link
-from adjoin.engine.tables.steps import Steps, assemble, padded
+from adjoin.engine.tables.steps import Steps
+
+_PHRASES, _WORDS, _PREDICTIONS = range(3)
+"""The three parts of an `Extent`."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Placed:
     """[entry of the lexicon] -> rule"""
 
 
-def _spread(groups: Ints) -> tuple[Ints, int]:
+def _pack_groups(groups: Ints) -> tuple[Ints, int]:
     """Offsets for members sorted by group, and the room taken, in whole packets.
 
     A group that fills most of its packets starts on one, so that it can be handled by packet.
@@ -65,39 +70,38 @@ def _spread(groups: Ints) -> tuple[Ints, int]:
     return offsets, padded(rooms.sum())
 
 
-def _place_parts(rules: Rules, root: int, families: Ints, category: Ints) -> tuple[Ints, list[int]]:
+def _place_parts(parts: Ints, families: Ints, category: Ints) -> tuple[Ints, list[int]]:
     """The place of each string, and where categories, other strings and fronts stop."""
-    parts = np.union1d(rules.parents, root)
     parts = parts[np.argsort(families[parts], kind="stable")]
     contexts = parts[is_context(parts)]
     strings = parts[~is_context(parts)]
-    places, stops = np.full(len(families) + 1, NOTHING), [LANES]
+    places, stops = np.full(len(families) + 1, NOTHING, np.int32), [LANES]
     places[ABSENT] = UNIT
     for group in strings[category[strings]], strings[~category[strings]], front(contexts):
-        offsets, room = _spread(families[group])
+        offsets, room = _pack_groups(families[group])
         places[group] = stops[-1] + offsets
         stops.append(stops[-1] + room)
     return places, stops[1:]
 
 
 def _place_slots(
-    rules: Rules, extents: Ints, arrangement: Arrangement, places: Ints
+    rules: Rules, parts: Ints, arrangement: Arrangement, places: Ints
 ) -> tuple[Ints, Ints]:
-    """The slot of each rule, and the table of chunks."""
-    slots, chunks = np.zeros(len(rules), np.int64), np.zeros((OUTER_RIGHT, 4), np.int64)
-    filled = 0
-    for kind in range(OUTER_RIGHT):
-        chunks[kind, 0] = filled // LANES
-        for extent in PHRASES, WORDS, PREDICTIONS:
-            chosen = np.flatnonzero((rules.kinds == kind) & (extents == extent))
-            r = rules[chosen]
-            keys = np.column_stack((rank_slots(r, arrangement), places[r.parents], places[r.later]))
-            keys, inverse = np.unique(keys, axis=0, return_inverse=True)
-            offsets, room = _spread(keys[:, 0])
-            slots[chosen] = filled + offsets[inverse.ravel()]
-            filled += room
-            chunks[kind, extent] = filled // LANES
-    return slots, chunks
+    """The slot of each rule, given the part of its `Extent` that it lies in, and those extents."""
+    slots, extents, filled = np.zeros(len(rules), np.int64), [], 0
+    for kind in range(KINDS_WITH_SLOTS):
+        bounds = [filled // LANES]
+        for part in _PHRASES, _WORDS, _PREDICTIONS:
+            chosen = np.flatnonzero((rules.kinds == kind) & (parts == part))
+            if len(r := rules[chosen]):
+                keys = rank_slots(r, arrangement), places[r.parents], places[r.later]
+                distinct, inverse = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
+                offsets, room = _pack_groups(distinct[:, 0])
+                slots[chosen] = filled + offsets[inverse.ravel()]
+                filled += room
+            bounds.append(filled // LANES)
+        extents.append(tuple(bounds))
+    return slots, np.array(extents, dtype_of(Extent))
 
 
 def _role(slots: Ints, places: Ints, count: int) -> Slots:
@@ -113,23 +117,48 @@ def _role(slots: Ints, places: Ints, count: int) -> Slots:
     fits = [(unused | (table == guess)).all(axis=1) for guess in (same, run)]
     table = np.select([*(fit[:, None] for fit in fits), unused], [same, run, lanes], table)
     shapes = np.select(fits, [SAME, CONSECUTIVE], SCATTERED)
-    return Slots(table.ravel().astype(np.uint32), shapes.astype(np.uint8))
+    chunks = structs(Chunk, shape=shapes, first=table[:, 0])
+    return Slots(table.ravel().astype(np.uint32), chunks)
+
+
+def _copy_steps(rules: Rules, places: Ints) -> Steps:
+    """The copy rules between strings, from child to parent."""
+    chosen = (rules.kinds == COPY) & ~is_context(rules.parents)
+    return Steps.of(
+        places[rules.parents[chosen]], places[rules.later[chosen]], rules.weights[chosen]
+    )
 
 
 def _programs(
-    rules: Rules, corners: Rules, places: Ints, categories: int, kin: Ints, best: bool
-) -> tuple[list[Steps], Steps]:
-    """The programs for the copies and for the corners of strings. `kin[place]` is its family."""
-    r = rules[(rules.kinds == COPY) & ~is_context(rules.parents)]
-    copies = Steps.at_once(places[r.parents], places[r.later], r.weights)
-    lexical, within = copies.sources < categories, copies.targets < categories
-    r = corners[~is_context(corners.parents) & (places[corners.parents] >= categories)]
-    down = Steps.at_once(places[r.later], places[r.parents], r.weights)
-    return [
-        closure(copies[within], kin),
-        copies[lexical & ~within],
-        closure(copies[~lexical], kin, best),
-    ], closure(down, kin, best)
+    copies: Steps,
+    other_corners: Steps,
+    operands: tuple[Steps, Steps],
+    families: Ints,
+    categories: int,
+    semiring: Semiring,
+) -> Programs:
+    """The programs over strings. `families[place]` is given for all but the scratch space.
+
+    There can be millions of copies, so one program is finished before the next is begun.
+    """
+    scratch, lexical, within = (
+        len(families),
+        copies.sources < categories,
+        copies.targets < categories,
+    )
+
+    def left_corners() -> Steps:
+        up = Steps.join([copies[~within], other_corners[other_corners.targets >= categories]])
+        return closure(Steps.of(up.sources, up.targets, up.weights), families, semiring)
+
+    return Programs(
+        assemble(closure(copies[within], families, SUM), SUM, scratch),
+        assemble(copies[lexical & ~within], semiring, scratch),
+        assemble(closure(copies[~lexical], families, semiring), semiring, scratch),
+        assemble(operands[0], semiring, scratch),
+        assemble(operands[1], semiring, scratch),
+        assemble(left_corners(), semiring, scratch, has_zeros=False),
+    )
 
 
 def lay_out(
@@ -139,66 +168,80 @@ def lay_out(
     families: Ints,
     category: Ints,
     words: Vocabulary,
-    best: bool,
+    semiring: Semiring,
 ) -> Placed:
     """Tables for `rules`, given z, the family and whether it is a category, for each part.
 
-    With `best`, + is max.
+    Within categories + is always the sum, and elsewhere it is that of the `semiring`.
     """
     category = category & (np.arange(len(category)) % PARTS != FRONT)
+    has_place = np.zeros(len(category), bool)
+    has_place[rules.parents] = has_place[root] = True
+    parts = np.flatnonzero(has_place)
     families, needs = arrange(rules, families, category)
     families[FRONT::PARTS] = families[BOTH::PARTS] + families.max() + 1
-    places, (categories, fronts, contexts) = _place_parts(rules, root, families, category)
-    completing = Rules.join([rules, front_rules(rules, totals)])
-    everything = Rules.join([completing, gap_rules(rules)])
-    corners = corner_rules(everything, totals)
+    places, (categories, fronts, contexts) = _place_parts(parts, families, category)
 
-    wrapping = np.unique(rules.parents[is_context(rules.parents)])
+    # Nearly all rules are words or copies between strings, which give rise to no further rules.
+    joining = np.flatnonzero((rules.kinds < COPY) | is_context(rules.parents))
+    own = rules[joining]
+    of_fronts = front_rules(own, totals)
+    of_gaps = gap_rules(own)
+    everything = Rules.join([own, of_fronts, of_gaps])
+    # The copies between strings are left corners too. `_programs` adds those.
+    corners = corner_rules(Rules.join([own, of_fronts[of_fronts.kinds != COPY], of_gaps]), totals)
+
+    wrapping = parts[is_context(parts)]
     numbers = places.copy()
     numbers[wrapping] = places[front(wrapping)] - fronts
-    links, linked = link(rules, corners, numbers, families, best)
-    operands = contexts + LANES * int(np.max(links.targets + 1, initial=links.contexts))
+    links, linked = link(own, corners, numbers, families, semiring)
+    operands = contexts + LANES * int(np.max(links.steps["target"] + 1, initial=links.contexts))
 
-    chosen = np.flatnonzero(everything.kinds < OUTER_RIGHT)
-    binary = everything[chosen]
-    extents = np.where(category[binary.later], WORDS, PHRASES)
-    extents[chosen >= len(completing)] = PREDICTIONS
-    slots, chunks = _place_slots(binary, extents, Arrangement(families, needs), numbers)
-    count = int(chunks[-1, -1]) * LANES
-    scratch = operands + count
-    targets = places[everything.parents]
-    targets[chosen] = operands + slots
+    slotted = np.flatnonzero(everything.kinds < KINDS_WITH_SLOTS)
+    binary = everything[slotted]
+    extent_parts = np.where(category[binary.later], _WORDS, _PHRASES)
+    extent_parts[slotted >= len(own) + len(of_fronts)] = _PREDICTIONS
+    slots, extents = _place_slots(binary, extent_parts, Arrangement(families, needs), numbers)
+    slot_count = int(extents[-1]["predictions"]) * LANES
+    scratch = operands + slot_count
 
     placed = np.flatnonzero(places[:-1])
-    kin, placed_totals = np.zeros(scratch, np.int64), np.zeros(contexts)
+    placed_families, placed_totals = np.zeros(scratch, np.int64), np.zeros(contexts)
     _, ranks = np.unique(2 * families[placed] + category[placed], return_inverse=True)
-    kin[places[placed]], placed_totals[places[placed]] = 1 + ranks, totals[placed]
-    copies, down = _programs(completing, corners, places, categories, kin, best)
-    feeding = Steps.at_once(targets[chosen], places[binary.earlier], binary.weights)
-    gap = np.isin(binary.kinds, IN_GAPS)
-    programs = assemble(
-        [*copies, feeding[~gap], feeding[gap], down], scratch, int(LEFT_CORNERS), best
+    placed_families[places[placed]], placed_totals[places[placed]] = 1 + ranks, totals[placed]
+    feeding = Steps.of(operands + slots, places[binary.earlier], binary.weights)
+    in_gap = np.isin(binary.kinds, IN_GAPS)
+    programs = _programs(
+        Steps.join([_copy_steps(rules, places), _copy_steps(of_fronts, places)]),
+        _copy_steps(corners, places),
+        (feeding[~in_gap], feeding[in_gap]),
+        placed_families,
+        categories,
+        semiring,
     )
-    places[wrapping] = contexts + LANES * numbers[wrapping]
 
+    targets = places[rules.parents]
+    is_own = slotted < len(own)
+    targets[joining[slotted[is_own]]] = feeding.targets[is_own]
     lexicon = np.flatnonzero(rules.kinds == WORD)
     lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
     tables = Tables(
-        categories,
-        fronts,
-        contexts,
-        operands,
-        scratch,
-        max(scratch, int(programs.bounds[:, 2].max())) + LANES,
-        int(places[root]),
-        programs,
-        links,
-        chunks,
-        _role(slots, numbers[binary.parents], count),
-        _role(slots, numbers[binary.later], count),
-        build_lexicon(
-            words, rules.later[lexicon], places[rules.parents[lexicon]], rules.weights[lexicon]
+        categories=categories,
+        fronts=fronts,
+        contexts=contexts,
+        operands=operands,
+        scratch=scratch,
+        size=max(program.scratch.stop for program in programs) + LANES,
+        root=int(places[root]),
+        programs=programs,
+        links=links,
+        extents=extents,
+        parent=_role(slots, numbers[binary.parents], slot_count),
+        later=_role(slots, numbers[binary.later], slot_count),
+        lexicon=build_lexicon(
+            words, rules.later[lexicon], targets[lexicon], rules.weights[lexicon]
         ),
-        placed_totals,
+        totals=placed_totals,
     )
-    return Placed(tables, places, targets[: len(rules)], linked, lexicon)
+    places[wrapping] = contexts + LANES * numbers[wrapping]
+    return Placed(tables, places.astype(np.int64), targets, joining[linked], lexicon)

@@ -1,73 +1,72 @@
-"""Step 6, for contexts: the rules whose earlier or only child is one, and their closures."""
+"""The links between contexts: the rules whose earlier or only child is one, and their closures.
 
-from dataclasses import replace
+Each group of links is built as `Steps` whose stage is the context that they are listed under.
+"""
 
 import numpy as np
 
 from adjoin.arrays import Ints
-from adjoin.engine.kernels.machinery.handles import handle
-from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, ZERO, Links
-from adjoin.engine.kernels.machinery.packets import LANES
-from adjoin.engine.kernels.machinery.programs import run
+from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, Links
+from adjoin.engine.kernels.machinery.packets import LANES, padded
+from adjoin.engine.kernels.machinery.programs import apply
+from adjoin.engine.kernels.machinery.semirings import Semiring
+from adjoin.engine.kernels.machinery.structs import handle
 from adjoin.engine.rules.fronts import is_context
 from adjoin.engine.rules.split import Rules
+from adjoin.engine.tables.assembly import assemble, single_steps
 from adjoin.engine.tables.closure import closure
-from adjoin.engine.tables.steps import Steps, assemble, padded
+from adjoin.engine.tables.steps import Steps
 
 
 def _in_order(program: Steps) -> Steps:
     # By source, because steps with one target would wait for each other if they came in a row.
     program = program[np.lexsort((program.sources, program.stages))]
-    return replace(program, stages=np.zeros_like(program.stages))
+    return Steps.of(program.targets, program.sources, program.weights)
 
 
-def _above(program: Steps, contexts: Ints, count: int, best: bool) -> Steps:
-    """What a program makes of a weight of 1 on each of some contexts, listed under that one."""
-    size = padded(max(count, program.targets.max(initial=0) + 1)) + LANES
-    programs, groups = handle(assemble([program], size, 1, best)), [program[np.arange(0)]]
+def _above(steps: Steps, contexts: Ints, count: int, semiring: Semiring) -> Steps:
+    """What a closure makes of a weight of 1 on each of some contexts, listed under that one."""
+    rows = [steps[np.arange(0)]]
+    if len(contexts):
+        size = padded(max(count, steps.targets.max(initial=0) + 1)) + LANES
+        program = handle(assemble(steps, semiring, size))
     for context in contexts:
         x = np.zeros(size)
         x[context] = 1.0
-        run(programs, ZERO, x, best)
+        apply(semiring, program, x)
         targets = np.flatnonzero(x[:count])
-        sources = np.full(len(targets), context)
-        groups.append(Steps(targets, sources, x[targets], sources))
-    return Steps.join(groups)
+        rows.append(Steps.of(targets, np.full(len(targets), context), x[targets], context))
+    return Steps.join(rows)
 
 
 def link(
-    rules: Rules, corners: Rules, numbers: Ints, families: Ints, best: bool
+    rules: Rules, corners: Rules, numbers: Ints, families: Ints, semiring: Semiring
 ) -> tuple[Links, Ints]:
     """The links, and [link] -> rule for those that are rules, which come first.
 
-    `numbers[part]` is the number of a context, or the place of a string. The groups are built as
-    `Steps` whose stage is the context that they are listed under.
+    `numbers[part]` is the number of a context, or the place of a string.
     """
     contexts = np.unique(rules.parents[is_context(rules.parents)])
     count = int(numbers[contexts].max(initial=-1)) + 1
-    kin = np.zeros(padded(count), np.int64)
-    kin[numbers[contexts]] = 1 + np.unique(families[contexts], return_inverse=True)[1]
+    numbered_families = np.zeros(padded(count), np.int64)
+    numbered_families[numbers[contexts]] = 1 + np.unique(families[contexts], return_inverse=True)[1]
     groups, origins = [], []
     for kind in NEST, OUTER_RIGHT, COPY:
         chosen = np.flatnonzero((rules.kinds == kind) & is_context(rules.parents))
         under = numbers[(rules.later if kind == COPY else rules.earlier)[chosen]]
         order = np.argsort(under, kind="stable")
         r = rules[chosen[order]]
-        groups.append(Steps(numbers[r.parents], numbers[r.later], r.weights, under[order]))
+        groups.append(Steps.of(numbers[r.parents], numbers[r.later], r.weights, under[order]))
         origins.append(chosen[order])
-    corners = corners[is_context(corners.parents)]
-    upwards = Steps.at_once(numbers[corners.parents], numbers[corners.later], corners.weights)
-    programs = [closure(edges, kin, best) for edges in (groups[-1], upwards)]
+    copies, corners = groups[-1], corners[is_context(corners.parents)]
+    upwards = Steps.of(numbers[corners.parents], numbers[corners.later], corners.weights)
+    closures = [closure(edges, numbered_families, semiring) for edges in (copies, upwards)]
     entered = np.unique(numbers[rules.parents[rules.kinds == INNER_LEFT]])
-    groups += map(_in_order, programs)
-    groups += (_above(program, entered, count, best) for program in programs)
-    firsts = np.cumsum([0, *map(len, groups)])
-    starts = [np.searchsorted(group.stages, np.arange(count + 1)) for group in groups]
-    links = Steps.join(groups)
-    return Links(
-        count,
-        (np.array(starts) + firsts[:-1, None]).astype(np.uint32),
-        links.targets.astype(np.uint32),
-        links.sources.astype(np.uint32),
-        links.weights,
-    ), np.concatenate(origins)
+    groups += map(_in_order, closures)
+    groups += (_above(steps, entered, count, semiring) for steps in closures)
+    firsts = np.cumsum([0, *map(len, groups[:-1])])
+    starts = (
+        (first + np.searchsorted(group.stages, np.arange(count + 1))).astype(np.uint32)
+        for first, group in zip(firsts, groups, strict=True)
+    )
+    return Links(count, single_steps(Steps.join(groups)), *starts), np.concatenate(origins)

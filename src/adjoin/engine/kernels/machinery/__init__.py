@@ -1,1 +1,1 @@
-"""What the recurrences are built on: compilation, packets, sheets and memory."""
+"""Compiling, the types that kernels compute with, and the layout of a grammar's tables."""

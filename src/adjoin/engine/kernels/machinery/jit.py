@@ -1,50 +1,110 @@
-"""How kernels are compiled and cached."""
+"""The decorators that compile functions. With ADJOIN_CHECKED=1 they check every access."""
 
+import functools
 import logging
+import os
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, TypeVar
+from types import SimpleNamespace
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba import types
+from numba.core import codegen, compiler, event
+from numba.core.registry import CPUDispatcher
 
-from adjoin.cache import cache_folder
+from adjoin.engine.kernels.machinery.kernel_cache import cache_for
+from adjoin.errors import AdjoinError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Numba would notice a change only in a kernel's own file, not in the files that it calls.
-_FOLDER = cache_folder("kernels", Path(__file__).parents[1].rglob("*.py"))
+CHECKED = os.environ.get("ADJOIN_CHECKED", "0") not in ("", "0")
+"""Whether an index out of bounds raises `IndexError`, instead of reaching other memory."""
 
 # Without Numba's runtime (`_nrt`) a function cannot allocate, and pays for no reference counts.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_ENGINE_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+class _Dispatcher(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile a function afresh for each constant that it is called with."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _CheckedDispatcher(_Dispatcher):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().__call__(*args, **kwargs)
+        except IndexError as error:
+            raise IndexError(f"in the kernel `{self.__name__}`: {error}") from None
+
+
+class _FragmentLibrary(codegen.JITCodeLibrary):
+    """The LLVM code of a function that only kernels call.
+
+    Numba would optimise it and make machine code of it, and do both again in every caller. Here
+    that is left to the kernel that it ends up in, which halves the time of the first run.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _FragmentCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        super().__init__(typing, target, _FragmentLibrary(target.codegen(), "fragment"), *others)
+
+
+def _compiled(function: F, options: dict[str, Any], for_python: bool) -> F:
+    if numba.config.DISABLE_JIT:
+        return function
+    options = options | {"nopython": True, "boundscheck": CHECKED}
+    if not for_python:
+        options["no_cpython_wrapper"] = True
+        return cast(F, _Dispatcher(function, {}, options, _FragmentCompiler))
+    dispatcher = (_CheckedDispatcher if CHECKED else _Dispatcher)(function, {}, options)
+    dispatcher._cache = cache_for(function, options)
+    return cast(F, dispatcher)
+
+
+def cached(**options: Any) -> Callable[[F], F]:
+    """Like `numba.njit(cache=True, **options)`, but safe against stale and damaged caches.
+
+    This is for ordinary Numba functions anywhere in the package, which may allocate.
+    """
+    return lambda function: _compiled(function, options, for_python=True)
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_FOLDER)
-    # With nowhere to write, kernels are compiled on every run.
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-    numba.config.CACHE_DIR = usual
-    return compiled
+
+    @functools.wraps(function)
+    def refuse(*_: Any) -> NoReturn:
+        raise AdjoinError(
+            "adjoin's kernels cannot run as plain Python: unset NUMBA_DISABLE_JIT. "
+            "To debug them, set ADJOIN_CHECKED=1, which checks every index"
+        )
+
+    if numba.config.DISABLE_JIT:
+        return cast(F, refuse)
+    return _compiled(function, _ENGINE_OPTIONS | {"nogil": True}, for_python=True)
 
 
 def routine(function: F) -> F:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _compiled(function, _ENGINE_OPTIONS, for_python=False)
 
 
 def inlined(function: F) -> F:
     """Compile a function into each of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-
-
-def spliced(function: F) -> F:
-    """Copy a large function into its callers first, which spares compiling it on its own too."""
-    return numba.njit(inline="always", **_OPTIONS)(function)
+    return _compiled(function, _ENGINE_OPTIONS | {"forceinline": True}, for_python=False)
 
 
 class _Announcer(event.Listener):

@@ -1,125 +1,97 @@
 """The tables of a compiled grammar, as the kernels see them.
 
-An *item* is an address in the sentence, (i, j) for strings or (i, k, l, j) for contexts, with a
-weight for every symbol of its sort. A binary rule joins an *earlier* item, which is already in the
-chart, with a *later* one, which ends at the new word. Rules whose earlier child is a string share a
-*slot* if they share their kind, parent and later symbol. Slots come in *chunks* of one packet.
+An *item* is a place in the sentence, (i, j) for strings or (i, k, l, j) for contexts, with a weight
+for every symbol of its sort. A binary rule joins an *earlier* item, which is already in the chart,
+with a *later* one, which ends at the new word. Rules whose earlier child is a string share a *slot*
+if they share their kind, parent and later symbol: their earlier children are summed, once, into the
+slot's *earlier operand*. Slots come in *chunks* of one packet.
 """
 
-from collections.abc import Iterable
-from typing import NamedTuple, cast
-
-import numpy as np
+from typing import Annotated, NamedTuple
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.lexicon import Lexicon
-from adjoin.engine.kernels.machinery.programs import Programs
+from adjoin.engine.kernels.machinery.programs import Program, Step
+from adjoin.engine.kernels.machinery.structs import Index, Indices
 
+PLUG, CONCAT, OUTER_LEFT, PAIR, INNER_RIGHT, INNER_LEFT, OUTER_RIGHT, NEST = range(8)
+COPY, WORD = range(8, 10)
+"""The kinds of rule. `recurrences/binary_rules.py` has the equations of the first eight."""
 
-def _constants(values: Iterable[int]) -> list[int]:
-    """As NumPy integers, because Numba compiles a routine afresh for each Python constant."""
-    return list(np.fromiter(values, np.int64))
-
-
-(ZERO,) = _constants([0])
-
-SUMS = cast(bool, np.False_)
-"""For an argument `best`, which would have + mean max."""
-
-PLUG, CONCAT, OUTER_LEFT, PAIR, INNER_RIGHT, INNER_LEFT, OUTER_RIGHT, NEST = _constants(range(8))
-COPY, WORD = _constants(range(8, 10))
-"""The kinds of rule, with A, B and X for strings and U, V and W for contexts:
-
-PLUG         X(i,j)     += A(k,l)     V(i,k,l,j)     A may be UNIT, which closes the gap
-CONCAT       X(i,j)     += A(i,m)     B(m,j)
-OUTER_LEFT   W(i,k,l,j) += A(i,m)     V(m,k,l,j)
-PAIR         W(i,k,l,j) += A(i,k)     B(l,j)
-INNER_RIGHT  W(i,k,l,j) += A(l,m)     V(i,k,m,j)
-INNER_LEFT   W(i,k,l,j) += A(m,k)     V(i,m,l,j)
-OUTER_RIGHT  W(i,k,l,j) += U(i,k,l,m) A(m,j)
-NEST         W(i,k,l,j) += U(a,k,l,b) V(i,a,b,j)
-
-The earlier child is written first. The kinds before OUTER_RIGHT have slots.
-"""
+KINDS_WITH_SLOTS = OUTER_RIGHT
+"""The kinds before this one have a string as their earlier child."""
 
 IN_GAPS = PLUG, INNER_RIGHT, INNER_LEFT
 """The kinds whose earlier child lies in the gap of the later one."""
 
-WRAPPING_SLOTS = PLUG, OUTER_LEFT, PAIR, INNER_RIGHT, INNER_LEFT
-
-INSIDE, BEST, PREDICT, OUTSIDE = _constants(range(4))
-"""The modes. A binary rule ties three operands together, and the mode says which it adds to:
-
-INSIDE, BEST   parent += earlier * later      BEST takes max for +
-PREDICT        later += parent * earlier      parent and later are forward weights
-OUTSIDE        the same for outside weights, and also earlier += parent * later
-"""
-
-PHRASES, WORDS, PREDICTIONS = _constants(range(1, 4))
-"""How many of a kind's slots matter: those whose later symbol can span several words, then also
-those where it is a category, then also those that serve prediction alone."""
-
-WITHIN_CATEGORIES, FROM_CATEGORIES, COPIES = _constants(range(3))
-"""The programs that apply copy rules. A *category* is a symbol that always yields one word."""
-
-STRING_OPERANDS, GAP_OPERANDS = _constants(range(3, 5))
-"""The programs that sum earlier symbols into slots. Gaps matter only once a front has been read."""
-
-(LEFT_CORNERS,) = _constants([5])
-"""The program that passes forward weights down to first children."""
-
-NESTS, OUTER_RIGHTS, COPY_RULES = _constants(range(3))
-"""The groups of links that are rules: from the later child to the parent, listed under the earlier
-child, or for a copy under its only one."""
-
-CONTEXT_COPIES, CONTEXT_CORNERS = _constants(range(3, 5))
-"""The groups that are programs: the closures of the copy rules, and of those with the first
-children of OUTER_RIGHT. Their steps are in order, and listed under context 0."""
-
-ABOVE_COPIES, ABOVE_CORNERS = _constants(range(5, 7))
-"""The same two closures as matrices, under each parent of INNER_LEFT."""
-
 NOTHING, UNIT = 0, 1
 """Two string symbols: one has no rules and is always zero, the other is 1 on empty spans."""
-
 
 SCATTERED, CONSECUTIVE, SAME = range(3)
 """How the places of a chunk's symbols can lie."""
 
-WAITING, EARLIER_STRINGS, EARLIER_CONTEXTS, SHEET = _constants([0, 3, 6, 9])
-FORWARD, EXPECTED, FRONTS, FRONT_LO, FRONT_HI, FIRST_WAITING = _constants(range(13, 19))
-CONTEXT_ITEMS, SHEET_START, SHEET_STOP, GRADIENT, FIELDS = _constants(range(19, 24))
-"""The fields of a column's line in the *directory*, through which kernels reach the chart.
 
-WAITING .. SHEET           the addresses of several arrays each
-FORWARD, EXPECTED, FRONTS  the addresses of one array each
-FRONT_LO, FRONT_HI         the range of i for which some front spans (i, column)
-FIRST_WAITING              the least i for which the string (i, column) waits for a later one
-CONTEXT_ITEMS              the number of lines in EARLIER_CONTEXTS
-SHEET_START, SHEET_STOP    where the column's sheet lies in the workspace
-GRADIENT                   how many bytes past an earlier operand its gradient lies
-"""
+class Extent:
+    """Where the slots of one kind of rule lie. They are in three parts, one after the other."""
+
+    start: int
+    phrases: int
+    """where those stop whose later symbol can span several words"""
+    words: int
+    """where those stop whose later symbol is a category, and so spans exactly one"""
+    predictions: int
+    """where those stop that serve prediction alone"""
+
+
+class Chunk(NamedTuple):
+    """How the places of a chunk's symbols lie, and the first of them."""
+
+    shape: Index
+    first: Index
 
 
 class Slots(NamedTuple):
-    """Where the slots find their symbols in one role."""
+    """Where the slots find their symbols in one role: as the parent, or as the later child."""
 
-    places: Ints
+    places: Indices
     """[slot] -> the place of a string in the vector, or the number of a context"""
-    shapes: Ints
-    """[chunk] -> how its places lie"""
+    chunks: Annotated[Ints, Chunk]
+
+
+class Programs(NamedTuple):
+    """The linear maps over strings. A *category* is a symbol that always yields one word."""
+
+    within_categories: Program
+    from_categories: Program
+    copies: Program
+    """These three apply the copy rules, one after the other."""
+    string_operands: Program
+    gap_operands: Program
+    """These two sum earlier symbols into slots. Gaps matter only once a front has been read."""
+    left_corners: Program
+    """This passes forward weights down to first children."""
 
 
 class Links(NamedTuple):
-    """Weighted links between contexts, by number, in groups. OUTER_RIGHTS come from strings."""
+    """Weighted links between contexts, by number. Each group is [context] -> its first link."""
 
     contexts: int
-    """how many there are. The programs use higher numbers as scratch space."""
-    starts: Ints
-    """[group, context] -> first link"""
-    targets: Ints
-    sources: Ints
-    weights: Floats
+    """how many there are. The closures use higher numbers as scratch space."""
+    steps: Annotated[Ints, Step]
+    """the links of all the groups"""
+    nests: Indices
+    outer_rights: Indices
+    """rules, from the later child to the parent, listed under the earlier child.
+    The later child of OUTER_RIGHT is a string."""
+    copies: Indices
+    """rules, listed under their only child"""
+    copy_closure: Indices
+    corner_closure: Indices
+    """the closure of the copy rules, and of those with the first children of OUTER_RIGHT:
+    steps to be taken in order, all listed under context 0"""
+    above_by_copies: Indices
+    above_by_corners: Indices
+    """the same two closures as matrices, with a row under each parent of INNER_LEFT"""
 
 
 class Tables(NamedTuple):
@@ -137,13 +109,14 @@ class Tables(NamedTuple):
     contexts: int
     operands: int
     scratch: int
+    """where each of these four parts starts"""
     size: int
     root: int
     """the symbol of whole sentences"""
     programs: Programs
     links: Links
-    chunks: Ints
-    """[kind] -> its first chunk, then where its PHRASES, WORDS and PREDICTIONS stop"""
+    extents: Annotated[Ints, Extent]
+    """[kind] -> its chunks"""
     parent: Slots
     later: Slots
     lexicon: Lexicon

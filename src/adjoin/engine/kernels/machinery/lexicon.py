@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from adjoin.arrays import Floats, Ints
+from adjoin.arrays import Floats
 from adjoin.engine.kernels.machinery.jit import inlined
-from adjoin.engine.kernels.machinery.programs import add_one
+from adjoin.engine.kernels.machinery.semirings import Semiring, add_to
+from adjoin.engine.kernels.machinery.structs import Bytes, Indices, Integers
 
 
 class Lexicon(NamedTuple):
@@ -16,50 +15,50 @@ class Lexicon(NamedTuple):
     The weight of such a rule is `row_weights[row] * levels[code]`.
     """
 
-    starts: Ints
+    starts: Integers
     """[word] -> its first listed rule"""
-    symbols: Ints
+    symbols: Indices
     """[listed rule] -> the place of X"""
     weights: Floats
-    run_starts: Ints
+    run_starts: Integers
     """[word] -> its first run. It has one for each table that lists it."""
-    run_codes: Ints
+    run_codes: Integers
     """[run] -> its first code"""
-    run_tables: Ints
+    run_tables: Indices
     """[run] -> its table"""
-    table_starts: Ints
+    table_starts: Integers
     """[table] -> its first row"""
-    row_symbols: Ints
+    row_symbols: Indices
     """[row] -> the place of X"""
     row_weights: Floats
-    codes: Ints
+    codes: Bytes
     levels: Floats
 
 
 @inlined
-def _run(lexicon: Lexicon, run: int) -> tuple[np.uint64, np.uint64, np.uint64]:
-    """The first code of a run, its first row, and its length."""
-    table = np.uint64(lexicon.run_tables[run])
-    first, stop = lexicon.table_starts[table], lexicon.table_starts[table + np.uint64(1)]
-    return np.uint64(lexicon.run_codes[run]), np.uint64(first), np.uint64(stop - first)
+def _codes_of(lexicon: Lexicon, run: int) -> tuple[Bytes, int]:
+    """The codes of a run, and the row of the first."""
+    table, start = lexicon.run_tables[run], lexicon.run_codes[run]
+    first, stop = lexicon.table_starts[table], lexicon.table_starts[table + 1]
+    return lexicon.codes[start : start + stop - first], first
 
 
 @inlined
-def add_word(lexicon: Lexicon, word: int, scale: float, x: Floats, best: bool) -> None:
-    """x[X] += scale * weight(X → word)"""
+def add_word(semiring: Semiring, lexicon: Lexicon, word: int, x: Floats) -> None:
+    """x[X] += weight(X → word)"""
     for n in range(lexicon.starts[word], lexicon.starts[word + 1]):
-        add_one(best, x, lexicon.symbols[n], lexicon.weights[n] * scale)
+        add_to(semiring, x, lexicon.symbols[n], lexicon.weights[n])
     for run in range(lexicon.run_starts[word], lexicon.run_starts[word + 1]):
-        code, row, length = _run(lexicon, run)
-        for n in range(length):
-            weight = lexicon.row_weights[row + n] * lexicon.levels[lexicon.codes[code + n]]
-            add_one(best, x, lexicon.row_symbols[row + n], weight * scale)
+        codes, first = _codes_of(lexicon, run)
+        for n in range(len(codes)):
+            weight = lexicon.row_weights[first + n] * lexicon.levels[codes[n]]
+            add_to(semiring, x, lexicon.row_symbols[first + n], weight)
 
 
 @inlined
 def weigh_words(lexicon: Lexicon, forward: Floats, by_row: Floats, weights: Floats) -> None:
     """weights[word] := the sum of forward[X] * weight(X → word). `by_row` is scratch space."""
-    levels, codes, one = lexicon.levels, lexicon.codes, np.uint64(1)
+    levels = lexicon.levels
     for row in range(len(by_row)):
         by_row[row] = forward[lexicon.row_symbols[row]] * lexicon.row_weights[row]
     for word in range(len(weights)):
@@ -68,11 +67,10 @@ def weigh_words(lexicon: Lexicon, forward: Floats, by_row: Floats, weights: Floa
         for n in range(lexicon.starts[word], lexicon.starts[word + 1]):
             even += forward[lexicon.symbols[n]] * lexicon.weights[n]
         for run in range(lexicon.run_starts[word], lexicon.run_starts[word + 1]):
-            code, first, length = _run(lexicon, run)
-            for pair in range(length >> one):
-                at = pair + pair
-                even += by_row[first + at] * levels[codes[code + at]]
-                odd += by_row[first + at + one] * levels[codes[code + at + one]]
-            if length & one:
-                even += by_row[first + length - one] * levels[codes[code + length - one]]
+            codes, first = _codes_of(lexicon, run)
+            for n in range(0, len(codes) - 1, 2):
+                even += by_row[first + n] * levels[codes[n]]
+                odd += by_row[first + n + 1] * levels[codes[n + 1]]
+            if len(codes) % 2:
+                even += by_row[first + len(codes) - 1] * levels[codes[len(codes) - 1]]
         weights[word] = even + odd

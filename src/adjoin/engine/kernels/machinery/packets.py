@@ -1,9 +1,11 @@
 """Packets: eight weights that are loaded, multiplied and stored as one.
 
 These are LLVM vector values, so the loops built from them use whatever vector instructions the
-processor has, with no help from the auto-vectoriser and no need for `fastmath`.
+processor has, with no help from the auto-vectoriser and no need for `fastmath`. `+` and `*` work
+lane by lane, and a number stands for the packet that has it in every lane.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -11,33 +13,45 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, register_model, type_callable
 
 from adjoin.arrays import Floats
+from adjoin.engine.kernels.machinery.buffers import (
+    ADDRESS,
+    WORD,
+    BufferType,
+    Stored,
+    ValueModel,
+    element_address,
+    unchecked_address,
+)
+from adjoin.engine.kernels.machinery.jit import inlined
 
 LANES = 8
 PACKET_BYTES = 8 * LANES
-ALL_LANES = 2**LANES - 1
 
 Packet = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_ZEROS = ir.Constant(_VECTOR, None)
 _MASK = ir.IntType(LANES)
-_LANE = [ir.Constant(ir.IntType(32), lane) for lane in range(LANES)]
+_LANE = ir.IntType(32)
 
 
-class _PacketType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Packet")
+class _PacketType(Stored):
+    """As the element of a buffer, a packet can start at any weight."""
+
+    dtype, llvm, reach = np.dtype(np.float64), _VECTOR, LANES
 
 
-@register_model(_PacketType)
-class _PacketModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, packet_type: _PacketType) -> None:
-        super().__init__(manager, packet_type, _VECTOR)
+register_model(_PacketType)(ValueModel)
+PACKET = _PacketType("Packet")
+_PACKETS = BufferType(PACKET)
 
 
-_PACKET = _PacketType()
+def padded(count: int) -> int:
+    """The least multiple of the packet size that holds `count`."""
+    return int(-(-count // LANES) * LANES)
 
 
 def aligned(size: int) -> Floats:
@@ -54,120 +68,107 @@ def aligned_copy(weights: Floats) -> Floats:
     return copy
 
 
-def _operation(result: types.Type, emit: Callable[..., ir.Value], *given: Any) -> tuple[Any, Any]:
-    """The signature and code of an intrinsic. `emit` gets arrays as pointers to their data."""
+def operation(result: types.Type, emit: Callable[..., Any], *given: Any) -> tuple[Any, Any]:
+    """The signature and code of an intrinsic, whose code is `emit(builder, *arguments)`."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        operands = [
-            context.make_array(kind)(context, builder, value).data
-            if isinstance(kind, types.Array)
-            else value
-            for kind, value in zip(signature.args, values, strict=True)
-        ]
-        value = emit(builder, *operands)
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        value = emit(builder, *values)
         return context.get_dummy_value() if result is types.none else value
 
     return result(*given), generate
 
 
-def _pointer(builder: ir.IRBuilder, data: ir.Value, at: ir.Value) -> ir.Value:
-    return builder.bitcast(builder.gep(data, [at]), _VECTOR.as_pointer())
+def _shuffle(builder: ir.IRBuilder, packet: ir.Value, lanes: Any) -> ir.Value:
+    order = ir.Constant(ir.VectorType(_LANE, len(lanes)), [_LANE(lane) for lane in lanes])
+    return builder.shuffle_vector(packet, packet, order)
 
 
-def _assemble(builder: ir.IRBuilder, lanes: list[ir.Value]) -> ir.Value:
-    packet = ir.Constant(_VECTOR, ir.Undefined)
-    for value, lane in zip(lanes, _LANE, strict=True):
-        packet = builder.insert_element(packet, value, lane)
-    return packet
+def widened(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+    """A packet as it is, or a number in every lane."""
+    if value.type == _VECTOR:
+        return value
+    return _shuffle(builder, builder.insert_element(_ZEROS, value, _LANE(0)), [0] * LANES)
+
+
+def folded(builder: ir.IRBuilder, combine: Callable[..., ir.Value], lanes: ir.Value) -> ir.Value:
+    """Combine the two halves of a packet, and then of the result, down to one number."""
+    while half := lanes.type.count // 2:
+        low, high = (_shuffle(builder, lanes, range(at, at + half)) for at in (0, half))
+        lanes = combine(builder, low, high)
+    return builder.extract_element(lanes, _LANE(0))
+
+
+def emit_sum(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    """a + b. The flag lets LLVM fuse it with a product into one instruction."""
+    return builder.fadd(a, b, flags=("contract",))
+
+
+def _emit_product(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fmul(a, b, flags=("contract",))
+
+
+def _define_operator(symbol: Any, emit: Callable[..., ir.Value]) -> None:
+    def typer(a: Any, b: Any) -> Any:
+        return PACKET if PACKET in (a, b) and {a, b} <= {PACKET, types.float64} else None
+
+    def generate(_: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return emit(builder, *(widened(builder, value) for value in values))
+
+    type_callable(symbol)(lambda _: typer)
+    for kinds in (PACKET, PACKET), (PACKET, types.float64), (types.float64, PACKET):
+        lower_builtin(symbol, *kinds)(generate)
+
+
+_define_operator(operator.add, emit_sum)
+_define_operator(operator.iadd, emit_sum)
+_define_operator(operator.mul, _emit_product)
 
 
 @intrinsic
-def load(_: Any, array: Any, at: Any) -> Any:
-    """array[at : at + LANES]"""
-    return _operation(
-        _PACKET, lambda b, data, at: b.load(_pointer(b, data, at), align=8), array, types.intp
-    )
-
-
-@intrinsic
-def store(_: Any, array: Any, at: Any, packet: Any) -> Any:
-    """array[at : at + LANES] = packet"""
-
-    def emit(builder: ir.IRBuilder, data: ir.Value, at: ir.Value, packet: ir.Value) -> None:
-        builder.store(packet, _pointer(builder, data, at), align=8)
-
-    return _operation(types.none, emit, array, types.intp, packet)
-
-
-@intrinsic
-def erase(_: Any, array: Any, at: Any) -> Any:
-    """array[at : at + LANES] = 0. As `store` it would become a call to memset, which costs more."""
-
-    def emit(builder: ir.IRBuilder, data: ir.Value, at: ir.Value) -> None:
-        opaque = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
-        builder.store(ir.Constant(_VECTOR, None), _pointer(builder, data, at), align=8)
-        builder.call(opaque, [])
-
-    return _operation(types.none, emit, array, types.intp)
-
-
-@intrinsic
-def pick(_: Any, array: Any, index: Any, at: Any) -> Any:
-    """array[index[at : at + LANES]], for an unsigned index."""
-
-    def emit(builder: ir.IRBuilder, data: ir.Value, index: ir.Value, at: ir.Value) -> ir.Value:
-        first = builder.gep(index, [at])
-        places = [builder.zext(builder.load(builder.gep(first, [n])), at.type) for n in _LANE]
-        return _assemble(builder, [builder.load(builder.gep(data, [place])) for place in places])
-
-    return _operation(_PACKET, emit, array, index, types.intp)
+def packets(_: Any, weights: Any) -> Any:
+    """A view of a buffer of weights, in which `view[at]` is the packet that starts at `at`."""
+    return operation(_PACKETS, lambda builder, buffer: buffer, weights)
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The same value in every lane."""
-    return _operation(_PACKET, lambda b, value: _assemble(b, [value] * LANES), types.float64)
+    return operation(PACKET, widened, types.float64)
 
 
 @intrinsic
-def times(_: Any, a: Any, b: Any) -> Any:
-    """a * b"""
-    return _operation(_PACKET, lambda builder, a, b: builder.fmul(a, b), a, b)
+def lane(_: Any, packet: Any, n: Any) -> Any:
+    """packet[n]"""
+    return operation(types.float64, ir.IRBuilder.extract_element, packet, types.int64)
 
 
 @intrinsic
-def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
-    """total + a * b"""
+def pick(_: Any, weights: Any, places: Any, at: Any) -> Any:
+    """The packet weights[places[at : at + LANES]]."""
 
-    def emit(builder: ir.IRBuilder, total: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
-        return builder.call(fused, [a, b, total])
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        def element(kind: Any, buffer: ir.Value, index: ir.Value) -> ir.Value:
+            address = element_address(context, builder, kind, buffer, index)
+            return kind.element.load(builder, address)
 
-    return _operation(_PACKET, emit, total, a, b)
+        packet = _ZEROS
+        for n in range(LANES):
+            place = element(places, values[1], builder.add(values[2], WORD(n)))
+            packet = builder.insert_element(packet, element(weights, values[0], place), _LANE(n))
+        return packet
+
+    return PACKET(weights, places, types.int64), generate
 
 
-def _greater(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-
-@intrinsic
-def max_product(_: Any, best: Any, a: Any, b: Any) -> Any:
-    """max(best, a * b)"""
-    return _operation(
-        _PACKET, lambda code, best, a, b: _greater(code, code.fmul(a, b), best), best, a, b
-    )
+def _emit_mask(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
+    lanes = builder.fcmp_ordered(">", packet, widened(builder, floor))
+    return builder.zext(builder.bitcast(lanes, _MASK), WORD)
 
 
 @intrinsic
 def above(_: Any, packet: Any, floor: Any) -> Any:
     """A *mask*: a byte with a bit for each lane that is above `floor`."""
-
-    def emit(builder: ir.IRBuilder, packet: ir.Value, floor: ir.Value) -> ir.Value:
-        lanes = builder.fcmp_ordered(">", packet, _assemble(builder, [floor] * LANES))
-        return builder.bitcast(lanes, _MASK)
-
-    return _operation(types.uint8, emit, packet, types.float64)
+    return operation(types.int64, _emit_mask, packet, types.float64)
 
 
 @intrinsic
@@ -175,10 +176,9 @@ def has_weight(_: Any, packet: Any) -> Any:
     """Whether any lane is above zero."""
 
     def emit(builder: ir.IRBuilder, packet: ir.Value) -> ir.Value:
-        lanes = builder.fcmp_ordered(">", packet, ir.Constant(_VECTOR, None))
-        return builder.icmp_unsigned("!=", builder.bitcast(lanes, _MASK), _MASK(0))
+        return builder.icmp_unsigned("!=", _emit_mask(builder, packet, _ZEROS), WORD(0))
 
-    return _operation(types.boolean, emit, packet)
+    return operation(types.boolean, emit, packet)
 
 
 @intrinsic
@@ -186,83 +186,50 @@ def masked(_: Any, packet: Any, mask: Any) -> Any:
     """The packet, with zero in each lane whose bit is not in the mask."""
 
     def emit(builder: ir.IRBuilder, packet: ir.Value, mask: ir.Value) -> ir.Value:
-        lanes = builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
-        return builder.select(lanes, packet, ir.Constant(_VECTOR, None))
+        lanes = builder.bitcast(builder.trunc(mask, _MASK), ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(lanes, packet, _ZEROS)
 
-    return _operation(_PACKET, emit, packet, types.uint8)
+    return operation(PACKET, emit, packet, types.int64)
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, at: Any) -> Any:
-    """Start to bring array[at] into the cache. It does no harm if there is no such place."""
+def unpair(_: Any, packet: Any) -> Any:
+    """The two packets whose upper 32 bits are stored in the upper and lower halves of each lane."""
+    words = ir.VectorType(WORD, LANES)
 
-    def emit(builder: ir.IRBuilder, data: ir.Value, at: ir.Value) -> None:
-        address = builder.bitcast(builder.gep(data, [at]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
+    def emit(builder: ir.IRBuilder, packet: ir.Value) -> ir.Value:
+        bits = builder.bitcast(packet, words)
+        upper = builder.and_(bits, words([WORD(-(2**32))] * LANES))
+        lower = builder.shl(bits, words([WORD(32)] * LANES))
+        return cgutils.pack_array(builder, [builder.bitcast(b, _VECTOR) for b in (upper, lower)])
+
+    return operation(types.UniTuple(PACKET, 2), emit, packet)
+
+
+@intrinsic
+def prefetch(_: Any, buffer: Any, at: Any) -> Any:
+    """Start to bring buffer[at] into the cache. It does no harm if there is no such place."""
+
+    def emit(builder: ir.IRBuilder, weights: ir.Value, at: ir.Value) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [ADDRESS, _LANE, _LANE, _LANE])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, _LANE[0], _LANE[3], _LANE[1]])  # to read, soon, data
+        for_reading, keep_close, is_data = _LANE(0), _LANE(3), _LANE(1)
+        address = unchecked_address(builder, buffer, weights, at)
+        builder.call(hint, [address, for_reading, keep_close, is_data])
 
-    return _operation(types.none, emit, array, types.intp)
-
-
-@intrinsic
-def lane(_: Any, packet: Any, n: Any) -> Any:
-    """packet[n]"""
-    return _operation(types.float64, ir.IRBuilder.extract_element, packet, types.intp)
-
-
-def _mask(lanes: list[ir.Value]) -> ir.Value:
-    return ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
-
-
-def _fold_lanes(combine: Callable[..., ir.Value], packet: Any) -> tuple[Any, Any]:
-    """Combine the two halves of a packet, and then of the result, down to one lane."""
-
-    def emit(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
-        while half := lanes.type.count // 2:
-            masks = (_mask(_LANE[at : at + half]) for at in (0, half))
-            low, high = (builder.shuffle_vector(lanes, lanes, mask) for mask in masks)
-            lanes = combine(builder, low, high)
-        return builder.extract_element(lanes, _LANE[0])
-
-    return _operation(types.float64, emit, packet)
+    return operation(types.none, emit, buffer, types.int64)
 
 
 @intrinsic
-def lane_sum(_: Any, packet: Any) -> Any:
-    """The sum of the lanes."""
-    return _fold_lanes(ir.IRBuilder.fadd, packet)
+def _keep_loop(_: Any) -> Any:
+    """Stops LLVM from turning a loop into a call to memset, which costs more for a few packets."""
+    nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
+    return operation(types.none, lambda builder: builder.call(nothing, []))
 
 
-@intrinsic
-def lane_max(_: Any, packet: Any) -> Any:
-    """The greatest of the lanes."""
-    return _fold_lanes(_greater, packet)
-
-
-@intrinsic
-def address_of(_: Any, array: Any) -> Any:
-    """Where an array's data start."""
-    return _operation(types.intp, lambda b, data: b.ptrtoint(data, ir.IntType(64)), array)
-
-
-@intrinsic
-def copy_bytes(_: Any, to: Any, source: Any, size: Any) -> Any:
-    """Copy memory from one address to another."""
-
-    def emit(builder: ir.IRBuilder, to: ir.Value, source: ir.Value, size: ir.Value) -> None:
-        to, source = (builder.inttoptr(address, cgutils.voidptr_t) for address in (to, source))
-        cgutils.raw_memcpy(builder, to, source, size, 1)
-
-    return _operation(types.none, emit, types.intp, types.intp, types.intp)
-
-
-@intrinsic
-def pointer_to(_: Any, address: Any, dtype: Any) -> Any:
-    """An address as a pointer, which can be indexed and given to `load` and `store`."""
-    result = types.CPointer(dtype.instance_type)
-
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        return builder.inttoptr(values[0], context.get_value_type(result))
-
-    return result(types.intp, dtype), generate
+@inlined
+def wipe(x: Floats, start: int, stop: int) -> None:
+    """Set whole packets to zero."""
+    for at in range(start, stop, LANES):
+        packets(x)[at] = splat(0.0)
+        _keep_loop()

@@ -4,271 +4,290 @@ With x the inside weights of an item and y their gradient, over the sentence's w
 often each symbol is expected to stand there: its *share*.
 """
 
-from typing import NamedTuple
-
-import numpy as np
+from typing import Annotated, Any, NamedTuple
 
 from adjoin.arrays import Floats, Ints
-from adjoin.engine.kernels.machinery.buffers import Workspace, first_front, sift
-from adjoin.engine.kernels.machinery.earlier_operands import (
-    contexts_in,
-    gradient_of,
-    kept_item,
-    run_at,
-    strings_in,
+from adjoin.engine.kernels.machinery.bit_sets import lowest, without_lowest
+from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine
+from adjoin.engine.kernels.machinery.layout import CONCAT, UNIT
+from adjoin.engine.kernels.machinery.operands import OUTSIDE
+from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets, wipe
+from adjoin.engine.kernels.machinery.programs import run_transposed
+from adjoin.engine.kernels.machinery.semirings import SUM, add_to
+from adjoin.engine.kernels.machinery.structs import Indices, Integers, floats_in, row, viewer
+from adjoin.engine.kernels.recurrences.binary_rules import (
+    concat,
+    inner_left,
+    inner_right,
+    join_earlier_contexts,
+    outer_left,
+    pair,
+    plug,
 )
-from adjoin.engine.kernels.machinery.item_lists import Log, packets_of, recall
-from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine, spliced
-from adjoin.engine.kernels.machinery.layout import (
-    CONCAT,
-    CONTEXT_COPIES,
-    CONTEXT_ITEMS,
-    COPIES,
-    COPY_RULES,
-    FIRST_WAITING,
-    FROM_CATEGORIES,
-    GAP_OPERANDS,
-    INNER_LEFT,
-    OUTSIDE,
-    PHRASES,
-    PREDICTIONS,
-    SHEET_START,
-    SHEET_STOP,
-    STRING_OPERANDS,
-    SUMS,
-    UNIT,
-    WAITING,
-    WITHIN_CATEGORIES,
-    WORDS,
-    ZERO,
+from adjoin.engine.kernels.recurrences.copy_rules import contexts_in, copy_down
+from adjoin.engine.kernels.storage.column import (
+    TILE,
+    Column,
+    Directory,
+    columns_in,
+    earlier,
+    first_front,
+    waiting_tiles,
 )
-from adjoin.engine.kernels.machinery.links import copy_down, ends_of, link_range
-from adjoin.engine.kernels.machinery.packets import LANES, has_weight, lane_sum, load, store, times
-from adjoin.engine.kernels.machinery.programs import run_transposed, wipe
-from adjoin.engine.kernels.machinery.sheets import (
+from adjoin.engine.kernels.storage.item_lists import Item, Items, recall
+from adjoin.engine.kernels.storage.lines import (
+    drain,
+    erase,
+    fill,
+    later_line,
+    owed_line,
+    parent_line,
+)
+from adjoin.engine.kernels.storage.memory import copy_into
+from adjoin.engine.kernels.storage.scratch import Workspace, sift
+from adjoin.engine.kernels.storage.sheets import (
     Sheet,
-    begin_column,
+    close_sheets,
+    gather,
     mark_live,
+    scatter,
     sheet_at,
-    strip,
-    strips_of,
 )
-from adjoin.engine.kernels.recurrences.concat import concat, drain, fill_line, hold, waiting_in
-from adjoin.engine.kernels.recurrences.joins import inner_right, pair, plug
-from adjoin.engine.kernels.recurrences.left_sides import gather, inner_left, outer_left, scatter
-from adjoin.engine.kernels.recurrences.nest import extend_contexts
 
 
 class Tally(NamedTuple):
-    """The gradient of each rule's weight, summed over items. Empty if it is not wanted."""
+    """The gradient of each rule's weight, summed over items. Empty arrays if it is not wanted."""
 
-    starts: Ints
+    starts: Integers
     """[place] -> the first of the rules that add to it"""
-    sources: Ints
+    sources: Indices
     """[rule] -> the place that it reads"""
     rules: Floats
     words: Floats
     """[position, symbol] -> the gradient of the scaled weight of X → the word at that position"""
     links: Floats
-    """[link] for the rules of contexts. This one is never empty."""
+    """[link] for the rules of contexts"""
 
 
 class Visit(NamedTuple):
     """One column of the pass."""
 
-    log: Log
+    kept: Items
     shares: Floats
-    """to be filled in for each weight in the log"""
+    """to be filled in for each of their weights"""
     floor: float
     """shares up to this are dropped; at 0 the pass is exact"""
     tally: Tally
 
 
+_items_in, _indices_in = viewer(Annotated[Ints, Item]), viewer(Indices)
+_integers_in = viewer(Integers)
+
+
+@inlined
+def _with_buffers(visit: Visit) -> Visit:
+    kept, tally = visit.kept, visit.tally
+    starts, sources = _integers_in(tally.starts), _indices_in(tally.sources)
+    rules, words, links = floats_in(tally.rules), floats_in(tally.words), floats_in(tally.links)
+    return Visit(
+        Items(_items_in(kept.items), _indices_in(kept.places), floats_in(kept.values)),
+        floats_in(visit.shares),
+        visit.floor,
+        Tally(starts, sources, rules, words, links),
+    )
+
+
 @routine
-def _tally(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
+def _tally_rules(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
+    """Add to the gradients of the rules that add to a range of places."""
     for target in range(start, stop if len(tally.rules) else start):
-        if y[target] > 0.0:
+        outside = y[target]
+        if outside > 0.0:
             for rule in range(tally.starts[target], tally.starts[target + 1]):
-                tally.rules[np.uint64(rule)] += y[target] * x[tally.sources[np.uint64(rule)]]
+                tally.rules[rule] += outside * x[tally.sources[rule]]
 
 
 @inlined
-def _note_shares(visit: Visit, item: int, y: Floats) -> None:
-    log = visit.log
-    for n in packets_of(log, item):
-        store(visit.shares, n * LANES, times(load(log.values, n * LANES), load(y, log.places[n])))
+def _note_shares(visit: Visit, item: Item, y: Floats) -> None:
+    for n in range(item.start, item.stop):
+        inside, outside = packets(visit.kept.values)[n * LANES], packets(y)[visit.kept.places[n]]
+        packets(visit.shares)[n * LANES] = inside * outside
 
 
 @inlined
-def _settle_string(work: Workspace, visit: Visit, item: int) -> bool:
+def _settle_string(work: Workspace, visit: Visit, item: Item, is_word: bool) -> bool:
     """Take y back through the programs that the string in hand went through, and tally its rules.
 
     Gives False if it has no share.
     """
-    tables, x, y = work.tables, work.x, work.y
-    run_transposed(tables.programs, GAP_OPERANDS, y)
-    run_transposed(tables.programs, STRING_OPERANDS, y)
-    found = sift(y, ZERO, tables.contexts, x, visit.floor)
+    tables, programs, x, y = work.tables, work.tables.programs, work.x, work.y
+    run_transposed(programs.gap_operands, y)
+    run_transposed(programs.string_operands, y)
+    found = sift(y, 0, tables.contexts, x, visit.floor)
     if found:
-        run_transposed(tables.programs, COPIES, y)
-        if item == 1:  # the first to be finished is the string of one word
-            run_transposed(tables.programs, FROM_CATEGORIES, y)
-            run_transposed(tables.programs, WITHIN_CATEGORIES, y)
-        sift(y, ZERO, tables.contexts, x, visit.floor)
-        _tally(visit.tally, x, y, ZERO, tables.contexts)
-        _tally(visit.tally, x, y, tables.operands, tables.scratch)
+        run_transposed(programs.copies, y)
+        if is_word:
+            run_transposed(programs.from_categories, y)
+            run_transposed(programs.within_categories, y)
+        sift(y, 0, tables.contexts, x, visit.floor)
+        _tally_rules(visit.tally, x, y, 0, tables.contexts)
+        _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
         _note_shares(visit, item, y)
     wipe(y, tables.operands, tables.scratch)
     return found
 
 
 @inlined
-def _settle_context(work: Workspace, visit: Visit, item: int, sheet: Sheet, at: int) -> None:
-    """The same for an item of contexts, which lies at `at` in its sheet."""
-    tables, x, y = work.tables, work.x, work.y
-    recall(visit.log, item, x, tables.contexts, tables.operands)
-    gather(tables, sheet, sheet.y, at, y)
+def _settle_context(work: Workspace, visit: Visit, item: Item, sheet: Sheet, at: int) -> None:
+    """The same for an item of contexts, which lies at `at` in the matrices of its sheet."""
+    tables, links, x, y = work.tables, work.tables.links, work.x, work.y
+    recall(visit.kept, item, x, tables.contexts, tables.operands)
+    gather(tables, sheet, sheet.outside, at, y)
     if sift(y, tables.contexts, tables.operands, x, visit.floor):
-        copy_down(tables, CONTEXT_COPIES, y)
+        copy_down(tables, links.copy_closure, y)
         sift(y, tables.contexts, tables.operands, x, visit.floor)
-        for link in range(*link_range(tables.links, COPY_RULES)):
-            parent, child = ends_of(tables, link)
-            visit.tally.links[link] += lane_sum(times(load(y, parent), load(x, child)))
+        for rule in range(links.copies[0], links.copies[links.contexts]):
+            parent = contexts_in(tables, y)[links.steps[rule].target * LANES]
+            child = contexts_in(tables, x)[links.steps[rule].source * LANES]
+            add_to(SUM, work.link_gradients, rule, parent * child)
         _note_shares(visit, item, y)
-    scatter(tables, sheet, sheet.y, at, y)
+    scatter(tables, sheet, sheet.outside, at, y)
 
 
 @inlined
-def _owed_to_contexts(work: Workspace, directory: Ints, sheet: Sheet, item: int) -> int:
-    """Put in a sheet the gradient that later columns gave to its earlier contexts.
+def _restore_sheet(work: Workspace, visit: Visit, sheet: Sheet, items: Any) -> None:
+    """Put the inside weights of these items back in their sheet, with outside weights of zero."""
+    wipe(sheet.inside, 0, len(sheet.inside))
+    wipe(sheet.outside, 0, len(sheet.outside))
+    for item in items:
+        at = sheet.strips[item.k // LANES].origin + item.i * LANES
+        for n in range(item.start, item.stop):
+            place = sheet.places[(visit.kept.places[n] - work.tables.contexts) // LANES]
+            packets(sheet.inside)[place + at] = packets(visit.kept.values)[n * LANES]
+    mark_live(work, sheet)
 
-    They were kept in order of falling l, and stop at `item`. Gives where the next sheet's stop.
+
+@inlined
+def _owed_to_earlier_contexts(column: Column, sheet: Sheet, unread: int) -> int:
+    """Put in a sheet the gradient that later columns gave to its contexts.
+
+    The column lists those in order of falling l. Takes and gives how many are still `unread`.
     """
-    kept = contexts_in(directory, len(directory) - 1)
-    while item > 1 and kept.items[4 * (item - 1) + 2] == sheet.l:
-        item -= 1
-        context, s, _, first, stop = kept_item(kept, item)
-        for n in range(first, stop):
-            at = sheet.places[context] + strip(sheet, s)[0] + kept.starts[n]
-            store(sheet.y, at, load(kept.gradient, n * LANES))
-    return item
-
-
-@spliced
-def _outside_contexts(
-    work: Workspace,
-    directory: Ints,
-    visit: Visit,
-    p: int,
-    first: int,
-    last: int,
-    kept: int,
-) -> int:
-    """The contexts whose right sides start at p, which are items `first` to `last` of the log.
-
-    Takes and gives a position in the column's earlier contexts, for `_owed_to_contexts`.
-    """
-    log = visit.log
-    tables, sheet = work.tables, sheet_at(OUTSIDE, work, directory, p)
-    work.sheets.opened[p] = opened = first <= last
-    if opened:
-        for weights in (work.sheets.x, work.sheets.y):
-            wipe(weights, directory[p, SHEET_START], directory[p, SHEET_STOP])
-        for item in range(first, last + 1):
-            at = strip(sheet, log.items[item, 1] // LANES)[0] + log.items[item, 0] * LANES
-            for n in packets_of(log, item):
-                place = sheet.places[(log.places[n] - tables.contexts) // LANES]
-                store(sheet.x, place + at, load(log.values, n * LANES))
-        mark_live(work, sheet, sheet.x)
-        kept = _owed_to_contexts(work, directory, sheet, kept)
-    extend_contexts(OUTSIDE, work, directory, p, visit.tally.links)
-    if opened:
-        inner_right(OUTSIDE, work, directory, p)
-        plug(OUTSIDE, work, directory, p)
-        item = last
-        for s in range(strips_of(p) - 1, -1, -1):
-            base, lo, hi = strip(sheet, s)
-            for i in range(lo, hi):
-                if item >= first and (log.items[item, 0], log.items[item, 1] // LANES) == (i, s):
-                    outer_left(OUTSIDE, work, directory, sheet, s, i)
-                    inner_left(OUTSIDE, work, directory, sheet, s, i)
-                    _settle_context(work, visit, item, sheet, base + i * LANES)
-                    item -= 1
-                else:
-                    wipe(work.y, tables.contexts, tables.operands)
-                    scatter(tables, sheet, sheet.y, base + i * LANES, work.y)
-        pair(OUTSIDE, work, directory, p)
-    return kept
+    kept, gradients = column.contexts, earlier(OUTSIDE, column, column.contexts.values).outside
+    while unread and kept.items[unread - 1].l == sheet.l:
+        unread -= 1
+        item = kept.items[unread]
+        origin = sheet.places[item.context] + sheet.strips[item.k // LANES].origin
+        for n in range(item.start, item.stop):
+            packets(sheet.outside)[origin + kept.places[n]] = packets(gradients)[n * LANES]
+    return unread
 
 
 @routine
-def _owed_as_earlier(work: Workspace, directory: Ints, i: int) -> bool:
+def _outside_contexts(
+    work: Workspace, chart: Directory, visit: Visit, p: int, items: Any, unread: int
+) -> int:
+    """Visit the `items` of contexts whose right sides start at p, and all that is joined at p.
+
+    Takes and gives the count that `_owed_to_earlier_contexts` keeps.
+    """
+    tables, sheet, last = work.tables, sheet_at(OUTSIDE, work, chart[p]), len(items) - 1
+    work.sheets.opened[p] = opened = len(items) > 0
+    if opened:
+        _restore_sheet(work, visit, sheet, items)
+        unread = _owed_to_earlier_contexts(chart[len(chart) - 1], sheet, unread)
+    join_earlier_contexts(OUTSIDE, work, chart, sheet)
+    if opened:
+        inner_right(OUTSIDE, work, chart, sheet)
+        plug(OUTSIDE, work, chart, sheet)
+        for s in range(len(sheet.strips) - 1, -1, -1):
+            strip = sheet.strips[s]
+            for i in range(strip.start, strip.stop):
+                if last >= 0 and items[last].i == i and items[last].k // LANES == s:
+                    outer_left(OUTSIDE, chart, sheet, s, i)
+                    inner_left(OUTSIDE, work, chart, sheet, s, i)
+                    _settle_context(work, visit, items[last], sheet, strip.origin + i * LANES)
+                    last -= 1
+                else:
+                    wipe(work.y, tables.contexts, tables.operands)
+                    scatter(tables, sheet, sheet.outside, strip.origin + i * LANES, work.y)
+        pair(OUTSIDE, work, chart, sheet)
+    return unread
+
+
+@routine
+def _owed_to_earlier_string(work: Workspace, column: Column, i: int) -> bool:
     """Put in y the gradient that later columns gave to the operands of the string (i, j)."""
-    j = len(directory) - 1
-    tables, strings, found = work.tables, strings_in(directory, j), False
-    for n in range(strings.bounds[4 * INNER_LEFT + PREDICTIONS] if tables.links.contexts else 0):
-        _, _, base, lo, hi = run_at(work.tables, strings, n)
-        if lo <= i < hi and strings.gradient[base + i] > 0:
-            work.y[tables.operands + strings.runs[4 * n]] = strings.gradient[base + i]
-            found = True
-    if i < j:
-        spans, chunk_of, _ = waiting_in(directory, j)
-        gradient = gradient_of(directory, j, WAITING)
-        for n in range(spans[4 * i], spans[4 * i + WORDS]):
-            if has_weight(load(gradient, n * LANES)):
-                store(work.y, tables.operands + chunk_of[n] * LANES, load(gradient, n * LANES))
-                found = True
+    operands, found = work.y[work.tables.operands : work.tables.scratch], False
+    gradients = earlier(OUTSIDE, column, column.strings.values).outside
+    for run in column.strings.runs:
+        if run.start <= i < run.stop and gradients[run.origin + i] > 0:
+            operands[run.slot], found = gradients[run.origin + i], True
+    gradients = earlier(OUTSIDE, column, column.waiting.values).outside
+    for tile in range(work.lines.tiles if column.waiting.start <= i < column.j else 0):
+        waiting = waiting_tiles(column, i, work.lines.tiles)[tile]
+        chunks, n = waiting.chunks, waiting.first_packet
+        while chunks:
+            owed = packets(gradients)[n * LANES]
+            packets(operands)[(tile * TILE + lowest(chunks)) * LANES] = owed
+            found, chunks, n = found | has_weight(owed), without_lowest(chunks), n + 1
     return found
 
 
+@inlined
+def _owed_to_later_string(work: Workspace, chart: Directory, p: int) -> bool:
+    """Take CONCAT back to the string in hand, which starts at p, and to those that wait at p."""
+    tables, lines, extent = work.tables, work.lines, work.tables.extents[CONCAT]
+    stop = extent.words if p == len(chart) - 2 else extent.phrases
+    if fill(later_line(lines, p), tables.later, work.x, extent.start, stop):
+        for i in range(p - 1, chart[p].waiting.start - 1, -1):
+            concat(OUTSIDE, work, chart, i, p, range((stop + TILE - 1) // TILE))
+    return drain(SUM, owed_line(lines), tables.later, work.y)
+
+
 @kernel
-def outside(work: Workspace, directory: Ints, visit: Visit, seed: float) -> bool:
+def outside(work: Workspace, directory: Ints, given: Visit, seed: float) -> bool:
     """Visit the last column j, after all later ones. Gives whether there was room.
 
     `seed` is the gradient of root(0, j).
     """
-    j, items = len(directory) - 1, visit.log.items
-    tables, lines, x, y = work.tables, work.lines, work.x, work.y
-    if not begin_column(work, directory):
+    chart, j, visit = columns_in(directory), len(directory) - 1, _with_buffers(given)
+    tables, lines, x, y, items = work.tables, work.lines, work.x, work.y, visit.kept.items
+    if not close_sheets(work, chart):
         return False
-    wipe(x, ZERO, tables.scratch)
-    wipe(y, ZERO, tables.scratch)
+    wipe(x, 0, tables.scratch)
+    wipe(y, 0, tables.scratch)
     x[UNIT] = 1.0
-    _owed_as_earlier(work, directory, j)
-    _tally(visit.tally, x, y, tables.operands, tables.scratch)
+    _owed_to_earlier_string(work, chart[j], j)
+    _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
     wipe(y, tables.operands, tables.scratch)
-    last, kept, opening = len(items) - 1, directory[j, CONTEXT_ITEMS], first_front(directory)
+    unread, first_gap, stop = len(chart[j].contexts.items), first_front(chart), len(items)
     for p in range(j):
-        before = last
-        while items[before, 1] and items[before, 2] == p:
-            before -= 1
-        string = before if before and items[before, 1] == 0 and items[before, 0] == p else ZERO
-        if string:
-            recall(visit.log, string, x, ZERO, tables.contexts)
+        # For each p, completion listed the string (p, j) and then the contexts with l = p.
+        start = stop
+        while start and items[start - 1].k and items[start - 1].l == p:
+            start -= 1
+        has_string = start > 0 and items[start - 1].k == 0 and items[start - 1].i == p
+        if has_string:
+            recall(visit.kept, items[start - 1], x, 0, tables.contexts)
         else:
-            wipe(x, ZERO, tables.contexts)
-        wipe(y, ZERO, tables.contexts)
-        if p >= opening:
-            kept = _outside_contexts(work, directory, visit, p, before + 1, last, kept)
-        last = before - 1 if string else before
-        lines.active[p] = False
-        if not string:
-            continue
-        extent = WORDS if p == j - 1 else PHRASES
-        hold(tables, lines, p, extent, x)
-        for i in range(p - 1, directory[p, FIRST_WAITING] - 1, -1):
-            if lines.active[i]:
-                concat(OUTSIDE, lines, directory, lines.parents[i], i, p, extent)
-        found = drain(tables.later, lines.wanted, tables.chunks[CONCAT, extent], y, SUMS)
-        found |= _owed_as_earlier(work, directory, p)
-        y[tables.root] += 0.0 if p else seed
-        if (found or p == 0 or p >= opening) and _settle_string(work, visit, string):
-            lines.active[p] = True
-            fill_line(tables.parent, y, lines.parents[p], ZERO, tables.chunks[CONCAT, WORDS])
+            wipe(x, 0, tables.contexts)
+        wipe(y, 0, tables.contexts)
+        if p >= first_gap:
+            unread = _outside_contexts(work, chart, visit, p, items[start:stop], unread)
+        stop = start - has_string
+        if has_string:
+            found = _owed_to_later_string(work, chart, p)
+            found |= _owed_to_earlier_string(work, chart[j], p)
+            y[tables.root] += 0.0 if p else seed
+            found |= p == 0 or p >= first_gap
+            if found and _settle_string(work, visit, items[stop], p == j - 1):
+                fill(parent_line(lines, p), tables.parent, y, 0, tables.extents[CONCAT].words)
+                if p == j - 1 and len(visit.tally.words):
+                    copy_into(row(visit.tally.words, p, tables.fronts), y[: tables.fronts])
     for p in range(j):
-        if lines.active[p]:
-            wipe(lines.parents[p], ZERO, lines.parents.shape[1])
-    if len(visit.tally.words) and lines.active[j - 1]:
-        for symbol in range(tables.fronts):
-            visit.tally.words[j - 1, symbol] = y[symbol]
+        erase(parent_line(lines, p))
+    for rule in range(len(visit.tally.links)):
+        visit.tally.links[rule] += work.link_gradients[rule]
+    wipe(work.link_gradients, 0, len(work.link_gradients))
     return True

@@ -1,0 +1,73 @@
+"""The copy rules between contexts, W(i, k, l, j) += V(i, k, l, j), with their cycles summed.
+
+Those between strings are programs: see `machinery/programs.py`.
+"""
+
+from typing import Any
+
+from adjoin.arrays import Floats
+from adjoin.engine.kernels.machinery.jit import inlined
+from adjoin.engine.kernels.machinery.layout import Links, Tables
+from adjoin.engine.kernels.machinery.operands import Mode
+from adjoin.engine.kernels.machinery.packets import LANES, packets
+from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, add_to
+from adjoin.engine.kernels.machinery.structs import Indices
+from adjoin.engine.kernels.storage.sheets import Sheet
+
+
+@inlined
+def links_under(group: Indices, context: int) -> range:
+    """The numbers of the links of a group that are listed under one context."""
+    return range(group[context], group[context + 1])
+
+
+@inlined
+def contexts_in(tables: Tables, vector: Floats) -> Any:
+    """The packets of the contexts in a vector. That of context c starts at c * LANES."""
+    return packets(vector[tables.contexts : tables.operands])
+
+
+@inlined
+def copy_up(semiring: Semiring, tables: Tables, closure: Indices, x: Floats) -> None:
+    """Pass the inside weights of the contexts in the vector from children to parents."""
+    weights = contexts_in(tables, x)
+    for step in tables.links.steps[closure[0] : closure[len(closure) - 1]]:
+        add_to(semiring, weights, step.target * LANES, step.weight * weights[step.source * LANES])
+
+
+@inlined
+def copy_down(tables: Tables, closure: Indices, y: Floats) -> None:
+    """Pass forward or outside weights the other way: the transpose of `copy_up`."""
+    weights = contexts_in(tables, y)
+    for n in range(closure[len(closure) - 1] - 1, closure[0] - 1, -1):
+        step = tables.links.steps[n]
+        add_to(SUM, weights, step.source * LANES, step.weight * weights[step.target * LANES])
+
+
+@inlined
+def _place_of(sheet: Sheet, context: int, at: int) -> int:
+    """Where a context has the weight that lies at `at` in a matrix, or -1 if it can have none."""
+    place = sheet.places[context]
+    return place + at if place >= 0 and sheet.masks[(place + at) // LANES] >> at % LANES & 1 else -1
+
+
+@inlined
+def add_above(mode: Mode, links: Links, sheet: Sheet, context: int, at: int, weight: float) -> None:
+    """Add an inside weight to one left side of a context, and of all the contexts that copy it."""
+    for n in links_under(links.above_by_copies, context):
+        place = _place_of(sheet, links.steps[n].target, at)
+        if place >= 0:
+            add_to(mode.semiring, sheet.inside, place, weight * links.steps[n].weight)
+
+
+@inlined
+def owed_from_above(mode: Mode, links: Links, sheet: Sheet, context: int, at: int) -> float:
+    """The reverse: the forward or outside weight that those contexts pass down to it."""
+    owed = 0.0
+    if not mode.completes:
+        above = links.above_by_corners if mode.predicts else links.above_by_copies
+        for n in links_under(above, context):
+            place = _place_of(sheet, links.steps[n].target, at)
+            if place >= 0:
+                owed += sheet.outside[place] * links.steps[n].weight
+    return owed

@@ -1,0 +1,104 @@
+"""Scratch arrays for the column being built. Each thread has one set."""
+
+from typing import Annotated, NamedTuple
+
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.jit import inlined
+from adjoin.engine.kernels.machinery.layout import Tables
+from adjoin.engine.kernels.machinery.operands import Mode, Operand
+from adjoin.engine.kernels.machinery.packets import LANES, above, has_weight, masked, packets
+from adjoin.engine.kernels.machinery.structs import Bytes, Integers
+from adjoin.engine.kernels.storage.column import Run, Strip, Tile
+from adjoin.engine.kernels.storage.item_lists import ItemList
+
+BATCH = 8
+"""Later strings are joined with distant ones this many at a time, while the lines are in cache."""
+
+
+class Lines(NamedTuple):
+    """*Lines* of the slots of PLUG and CONCAT: a weight for each slot, and for each tile the set
+    of chunks that may have weight. `parents` and `owed` are all zero between uses."""
+
+    slots: int
+    tiles: int
+    """the length of a line"""
+    parents: Floats
+    parent_chunks: Integers
+    """a line for each start i: inside weights, or in the outside pass outside weights"""
+    later: Floats
+    later_chunks: Integers
+    """a line for each start p in a batch: the inside weights of the slots' later symbols"""
+    owed: Floats
+    owed_chunks: Integers
+    """one line: their forward or outside weights"""
+    waiting_tiles: Annotated[Ints, Tile]
+    waiting_values: Floats
+    """the new column's waiting strings"""
+
+
+class Sheets(NamedTuple):
+    """Room for the contexts that end at the new column: a sheet for each position l."""
+
+    inside: Floats
+    outside: Floats
+    """Prediction has only the new column's sheet, and puts it at the start of this."""
+    needed: Integers
+    """a single number: the length that those two must have"""
+    opened: Bytes
+    """[l] -> whether its sheet is in use"""
+    live: Bytes
+    """[context] -> whether it has any weight in the sheet in hand"""
+    strips: Annotated[Ints, Strip]
+    places: Integers
+    masks: Bytes
+    """These three lay out the new column's own sheet, until that is frozen."""
+    trimmed_strips: Annotated[Ints, Strip]
+
+
+class Workspace(NamedTuple):
+    """The tables, and the scratch arrays of one thread."""
+
+    tables: Tables
+    word: Floats
+    """[symbol] -> the weight with which it yields the word that was weighed last"""
+    x: Floats
+    """the vector of the item in hand: inside weights"""
+    y: Floats
+    """forward or outside weights"""
+    lines: Lines
+    sheets: Sheets
+    fronts: Floats
+    """the new column's, as `Fronts.values`"""
+    strings: ItemList
+    """its earlier operands for the rules that wrap, by i"""
+    runs: Annotated[Ints, Run]
+    """[slot] -> its run, while `strings` is being frozen. Between uses every `stop` is 0."""
+    contexts: ItemList
+    """its earlier contexts"""
+    items: ItemList
+    """all its inside weights, if they are wanted"""
+    link_gradients: Floats
+    """[link] -> the gradient of its weight, in one column of the outside pass"""
+
+
+@inlined
+def string_in_hand(mode: Mode, work: Workspace) -> Operand:
+    """The string (p, j) that is being finished, as a number for each symbol."""
+    return Operand(work.x, work.y, not mode.completes, 0, 0, 0)
+
+
+@inlined
+def sift(x: Floats, start: int, stop: int, test: Floats, floor: float) -> bool:
+    """Zero each x[n] unless test[n] > 0 and, given a floor, their product is above it.
+
+    Gives False if nothing is left.
+    """
+    left = False
+    for at in range(start, stop, LANES):
+        weights = packets(x)[at]
+        if has_weight(weights):
+            other = packets(test)[at]
+            weights = masked(weights, above(other, 0.0) & above(weights * other, floor or -1.0))
+            packets(x)[at] = weights
+            left |= has_weight(weights)
+    return left

@@ -1,0 +1,119 @@
+"""Finding the dense blocks of a program, and cutting them into panels."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.packets import LANES, aligned
+from adjoin.engine.kernels.machinery.programs import (
+    MOST_SOURCES,
+    NARROW,
+    PAIRED,
+    WIDE,
+    WIDTH,
+    Block,
+    Panel,
+    Source,
+)
+from adjoin.engine.kernels.machinery.structs import dtype_of
+from adjoin.engine.tables.short_weights import Shortened, paired, shorten
+from adjoin.engine.tables.steps import Steps, changes
+
+_FEWEST_TO_PAIR = 8
+"""With fewer sources, the scales of a paired panel would take back what it saves."""
+
+
+class _Matrix(NamedTuple):
+    """The packets of targets that have the same sources in one stage."""
+
+    stage: int
+    targets: Ints
+    sources: Ints
+    weights: Floats
+    """[packet, source, lane]"""
+
+
+class Blocks:
+    """The fields of a `Program` that hold its blocks, given columns as `bundle` makes them.
+
+    A *column* takes one source to one packet of targets.
+    """
+
+    def __init__(self, columns: Steps, weights: Floats) -> None:
+        self.stages: list[int] = []
+        """[block] -> its stage, in order"""
+        self.left_over: list[Steps] = []
+        """the few weights that are too long for the paired panel that they lie in"""
+        self._blocks: list[tuple[tuple[int, int], tuple[int, int]]] = []
+        self._panels: list[tuple[int, ...]] = []
+        self._sources: list[tuple[int, float]] = []
+        # Padding adds at most a third, and pairing more than pays for its scales.
+        self._weights, self._filled = aligned(weights.size * 3 // 2), 0
+
+        alike = defaultdict(list)
+        opens = changes(columns.stages, columns.targets).tolist()
+        for start, stop in pairwise([*opens, len(columns)]):
+            alike[int(columns.stages[start]), columns.sources[start:stop].tobytes()].append(start)
+        for (stage, packed), starts in alike.items():
+            sources = np.frombuffer(packed, columns.sources.dtype)
+            cells = weights[np.add.outer(starts, np.arange(len(sources)))]
+            self._add_matrix(_Matrix(stage, columns.targets[starts], sources, cells))
+
+    def arrays(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """The blocks, their sources, their panels, and the weights of those."""
+        return (
+            np.array(self._blocks, dtype_of(Block)),
+            np.array(self._sources, dtype_of(Source)),
+            np.array(self._panels, dtype_of(Panel)),
+            self._weights[: self._filled],
+        )
+
+    def _add_matrix(self, matrix: _Matrix) -> None:
+        count, sources = len(matrix.targets), matrix.sources
+        short = shorten(matrix.weights) if count > 1 and len(sources) >= _FEWEST_TO_PAIR else None
+        # A wide panel is padded if it takes little more room than the narrow ones would.
+        fewest = 2 if short else 3
+        wide = min(count, (count + WIDTH - fewest) // WIDTH * WIDTH)
+        source_scales = short.source_scales if short else np.ones(len(sources))
+        if short:
+            packet, source, lane = np.nonzero(short.too_long[:wide])
+            long_weights = matrix.weights[packet, source, lane]
+            targets = matrix.targets[packet] + lane
+            self.left_over.append(Steps.of(targets, sources[source], long_weights, matrix.stage))
+
+        for start in range(0, len(sources), MOST_SOURCES):
+            part = slice(start, start + MOST_SOURCES)
+            first_source, first_panel = len(self._sources), len(self._panels)
+            self._sources += zip(sources[part].tolist(), source_scales[part].tolist(), strict=True)
+            for n in range(0, wide, WIDTH):
+                self._add_wide(matrix, short, slice(n, n + WIDTH), part)
+            for n in range(wide, count):
+                unscaled = matrix.weights[n, part] / source_scales[part, None]
+                self._add_panel(NARROW, matrix.targets[n : n + 1], unscaled)
+            self._blocks.append(
+                ((first_source, len(self._sources)), (first_panel, len(self._panels)))
+            )
+            self.stages.append(matrix.stage)
+
+    def _add_wide(
+        self, matrix: _Matrix, short: Shortened | None, packets: slice, part: slice
+    ) -> None:
+        targets, given = matrix.targets[packets], (short or matrix).weights[packets, part]
+        weights = np.zeros((given.shape[1], WIDTH, LANES))
+        weights[:, : len(targets)] = given.transpose(1, 0, 2)
+        if short is None:
+            self._add_panel(WIDE, targets, weights)
+            return
+        scales = np.zeros((WIDTH, LANES))
+        scales[: len(targets)] = short.target_scales[packets]
+        self._add_panel(
+            PAIRED, targets, np.append(scales, paired(weights[:, ::2], weights[:, 1::2]))
+        )
+
+    def _add_panel(self, form: int, targets: Ints, weights: Floats) -> None:
+        self._panels.append((form, self._filled, *targets.tolist(), *[0] * (WIDTH - len(targets))))
+        self._weights[self._filled : self._filled + weights.size] = weights.ravel()
+        self._filled += weights.size
