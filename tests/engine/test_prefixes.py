@@ -82,22 +82,6 @@ def test_a_fully_ambiguous_grammar_counts_every_bracketing():
     assert model.sentence_logprob(["a"] * n) == pytest.approx(expected, rel=1e-11)
 
 
-def test_an_analysis_lost_to_underflow_is_not_silently_called_impossible():
-    model = model_of(
-        """start -> x | y
-        x -> more_x [0.9] | end_x
-        y -> more_y [0.001] | end_y
-        more_x = (S "a" S!@x)
-        more_y = (S "a" S!@y)
-        end_x = (S "x")
-        end_y = (S "y")"""
-    )
-    expected = math.log(0.5 * 0.999) + 80 * math.log(0.001)
-    assert model.sentence_logprob(["a"] * 80 + ["y"]) == pytest.approx(expected, rel=1e-12)
-    with pytest.warns(adjoin.AdjoinWarning, match="underflow"):
-        model.sentence_logprob(["a"] * 200 + ["y"])
-
-
 def test_sparse_wrapping_stays_small():
     model = adjoin.load(CASES / "counting.ptag")
     model.max_memory = 200_000_000

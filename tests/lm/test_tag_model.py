@@ -8,7 +8,7 @@ import pytest
 from support import CASES
 
 import adjoin
-from adjoin.engine.tables import table_cache
+from adjoin.formats.grammars.ptag import parse_ptag
 
 GARDEN_PATH = ["the", "horse", "raced", "past", "the", "barn", "fell"]
 
@@ -88,6 +88,29 @@ def test_the_syntactic_part_is_the_probability_of_the_words_categories(english):
     assert state.category_logprob("fell") == -math.inf
 
 
+@pytest.mark.parametrize("more", ["", '| long [1e-9] \n long = (NP "the" "dog")'])
+@pytest.mark.parametrize(
+    "phrases",
+    [
+        """name = (NP (Name @names)) \n pronoun = (NP (Pron @pronouns))
+        names -> "Kim" | "Lee" \n pronouns -> "she" | "he"
+        NP -> name | pronoun""",
+        """kim = (NP (Name "Kim")) \n lee = (NP (Name "Lee"))
+        she = (NP (Pron "she")) \n he = (NP (Pron "he"))
+        NP -> kim | lee | she | he""",
+        """name = (NP Name!) \n she = (NP "she")
+        kim = (Name "Kim") \n lee = (Name "Lee") \n Name -> kim | lee
+        NP -> name | she""",
+    ],
+    ids=["anchors", "lexicalised", "context-free"],
+)
+def test_a_category_is_a_choice_of_words_even_if_its_phrase_always_has_one(phrases, more):
+    grammar = parse_ptag(f'start -> clause \n clause = (S NP! (V "left")) \n {phrases} {more}')
+    state = adjoin.TagModel(grammar).start()
+    assert state.category_logprob("Kim") == pytest.approx(math.log(0.5))
+    assert state.advance("Kim").logprob == pytest.approx(math.log(0.25))
+
+
 def test_a_chart_past_the_memory_limit_is_refused_and_the_model_goes_on(dense):
     expected = dense.sentence_logprob(list("abba"))
     dense.max_memory = 3_000_000
@@ -107,24 +130,6 @@ def test_a_beam_gives_a_lower_bound_that_closes_as_it_narrows(dense):
     values = [dense.with_beam(beam).sentence_logprob(words) for beam in (1e-2, 1e-4, 1e-12)]
     assert values[0] < values[1] < values[2]
     assert values[2] == pytest.approx(dense.sentence_logprob(words), abs=1e-9)
-
-
-def test_the_tables_of_a_stored_model_are_cached_and_a_damaged_cache_is_ignored(
-    english, tmp_path, monkeypatch
-):
-    monkeypatch.setenv("ADJOIN_CACHE", str(tmp_path))
-    reads = []
-
-    def score():
-        model = adjoin.TagModel(lambda: reads.append(1) or english.grammar, fingerprint="abc")
-        return model.sentence_logprob(["``", *GARDEN_PATH, "''"])
-
-    expected = english.sentence_logprob(["``", *GARDEN_PATH, "''"])
-    assert (score(), score(), len(reads)) == (expected, expected, 1)
-    [saved] = tmp_path.glob("*/abc.npz")
-    saved.write_bytes(saved.read_bytes()[:-300])
-    assert table_cache.recall("abc") is None
-    assert (score(), len(reads)) == (expected, 2)
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(english, tmp_path, monkeypatch):

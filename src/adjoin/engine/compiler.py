@@ -1,13 +1,18 @@
-"""A grammar's whole way to tables."""
+"""A grammar's whole way to tables: through the steps of `rules/`, and then those of `tables/`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from adjoin.analysis.decimals import precisely
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Engine
 from adjoin.engine.kernels.machinery.semirings import MAX, SUM, Semiring
+from adjoin.engine.precise.chart import PreciseChart
+from adjoin.engine.precise.rounding import rounding_up
+from adjoin.engine.precise.rules import PreciseRules, solve_precisely
+from adjoin.engine.precise.safeguard import Hazards
 from adjoin.engine.rules.binarise import Binarised, Vocabulary, binarise
 from adjoin.engine.rules.categories import always_one_word, separate_categories
 from adjoin.engine.rules.draft import Draft
@@ -18,12 +23,16 @@ from adjoin.engine.rules.split import PARTS, Rules, Split, part_totals, split
 from adjoin.engine.tables.build import Placed, lay_out
 from adjoin.grammar.grammar import Grammar
 
+_MOST_LOST = 1e-300
+"""No side weight can have lost more than this to underflow."""
+
 
 @dataclass(frozen=True)
 class Compilation:
     """An engine with the steps that led to it, for work that must refer back to the grammar."""
 
     engine: Engine
+    hazards: Hazards
     binarised: Binarised
     empty: Floats
     """[symbol] -> the weight of yielding nothing"""
@@ -39,20 +48,37 @@ def part_families(binarised: Binarised) -> Ints:
     return (binarised.families[:, None] * PARTS + np.arange(PARTS)).ravel()
 
 
-def compile_engine(grammar: Grammar) -> Engine:
+def compile_engine(grammar: Grammar) -> tuple[Engine, Hazards]:
     """The quickest tables for scoring. Each step is freed once the next has been taken."""
     binarised = binarise(grammar)
+    sides, root = side_weights(binarised), binarised.root
+    draft, category = _categorised(binarised, sides)
+    vocabulary = binarised.vocabulary
+    del binarised
+    engine, _ = _engine(draft, _simplified(draft, category), vocabulary, sides.weights[root], SUM)
+    return engine, _hazards(engine, draft, sides)
+
+
+def compile_upper_engine(grammar: Grammar) -> Engine:
+    """The same tables with every weight rounded up, so that none is lost to underflow."""
+    binarised = binarise(grammar)
     sides = side_weights(binarised)
-    parts = split(binarised, sides.possible, sides.weights[:, NEITHER])
-    draft = _draft(binarised, sides, parts.rules, traced=False)
-    category = separate_categories(binarised, parts, draft)
-    vocabulary, sentences = binarised.vocabulary, sides.weights[binarised.root]
-    del binarised, parts
-    return _engine(draft, _simplified(draft, category), vocabulary, sentences, SUM)[0]
+    sides = sides._replace(weights=sides.weights + _MOST_LOST * sides.possible)
+    with rounding_up():
+        draft, category = _categorised(binarised, sides)
+        category, sentences = _simplified(draft, category), sides.weights[binarised.root]
+        return _engine(draft, category, binarised.vocabulary, sentences, SUM)[0]
+
+
+def compile_precisely(grammar: Grammar) -> PreciseChart:
+    """The chart of the empty prefix in decimal numbers, with the rules that it needs."""
+    with precisely():
+        binarised, sides = solve_precisely(binarise(grammar))
+        return PreciseChart.start(PreciseRules(binarised, sides, sides[:, NEITHER]))
 
 
 def compile_grammar(grammar: Grammar) -> Compilation:
-    """The same tables, with all that it takes to carry counts back to the grammar."""
+    """The tables for scoring, with all that it takes to carry counts back to the grammar."""
     binarised = binarise(grammar)
     sides = side_weights(binarised)
     empty = sides.weights[:, NEITHER]
@@ -61,7 +87,8 @@ def compile_grammar(grammar: Grammar) -> Compilation:
     category = _simplified(draft, separate_categories(binarised, parts, draft))
     sentences = sides.weights[binarised.root]
     engine, placed = _engine(draft, category, binarised.vocabulary, sentences, SUM)
-    return Compilation(engine, binarised, empty, parts, draft.rules, draft.uses, placed)
+    hazards = _hazards(engine, draft, sides)
+    return Compilation(engine, hazards, binarised, empty, parts, draft.rules, draft.uses, placed)
 
 
 def compile_for_parsing(
@@ -81,12 +108,25 @@ def compile_for_parsing(
     sentences = sides.weights[binarised.root].copy()
     sentences[NEITHER] = empty[binarised.root]
     engine, placed = _engine(draft, category, binarised.vocabulary, sentences, semiring)
-    return Compilation(engine, binarised, empty, parts, parts.rules, None, placed)
+    hazards = _hazards(engine, draft, sides)
+    return Compilation(engine, hazards, binarised, empty, parts, parts.rules, None, placed)
 
 
 def _draft(binarised: Binarised, sides: SideWeights, rules: Rules, traced: bool) -> Draft:
     root = binarised.root * PARTS + LEFT
     return Draft(rules, root, part_totals(sides.weights), part_families(binarised), traced)
+
+
+def _categorised(binarised: Binarised, sides: SideWeights) -> tuple[Draft, Ints]:
+    """The split rules, and which parts are categories."""
+    parts = split(binarised, sides.possible, sides.weights[:, NEITHER])
+    draft = _draft(binarised, sides, parts.rules, traced=False)
+    return draft, separate_categories(binarised, parts, draft)
+
+
+def _hazards(engine: Engine, draft: Draft, sides: SideWeights) -> Hazards:
+    least = min(draft.rules.weights.min(initial=1), sides.weights[sides.possible].min(initial=1))
+    return Hazards.of(engine, least, sides.balanced)
 
 
 def _simplified(draft: Draft, category: Ints) -> Ints:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import logging
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
@@ -12,10 +11,12 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
-from adjoin.engine.chart.columns import Chart, Engine, Settings
+from adjoin.engine.chart.columns import Engine, Settings
 from adjoin.engine.chart.memory_limit import MAX_MEMORY
-from adjoin.engine.tables import table_cache
-from adjoin.errors import InputError, warn
+from adjoin.engine.loading import load_engine
+from adjoin.engine.precise.safeguard import Safeguard
+from adjoin.engine.prefix import Prefix
+from adjoin.errors import InputError
 from adjoin.grammar.grammar import END, Grammar
 from adjoin.lm.about import About
 from adjoin.lm.base import LanguageModel, State, word_list
@@ -27,10 +28,6 @@ from adjoin.notebook_hook import as_html
 if TYPE_CHECKING:
     from adjoin.analysis.consistency import ConsistencyReport
     from adjoin.lm.parsing import Parse
-
-
-def _log(probability: float) -> float:
-    return math.log(probability) if probability > 0 else -math.inf
 
 
 class _Compiled:
@@ -57,20 +54,12 @@ class _Compiled:
         return source if isinstance(source, Grammar) else self.once("grammar", source)
 
     @property
+    def guard(self) -> Safeguard:
+        return self.once("guard", lambda: load_engine(lambda: self.grammar, self._fingerprint))
+
+    @property
     def engine(self) -> Engine:
-        return self.once("engine", self._compile)
-
-    def _compile(self) -> Engine:
-        if self._fingerprint and (engine := table_cache.recall(self._fingerprint)):
-            return engine
-        from adjoin.engine.compiler import compile_engine  # SciPy is slow to import
-
-        if self._fingerprint:
-            logging.getLogger("adjoin").info("preparing the model, which is done only once")
-        engine = compile_engine(self.grammar)
-        if self._fingerprint:
-            table_cache.remember(self._fingerprint, engine)
-        return engine
+        return self.guard.engine
 
 
 class TagModel(LanguageModel):
@@ -175,8 +164,8 @@ class TagModel(LanguageModel):
         return model
 
     def start(self) -> TagState:
-        chart = self._compiled.once("start", self._compiled.engine.start)
-        return TagState(self, (), chart, chart.logprob if chart else -math.inf)
+        prefix = self._compiled.once("start", lambda: Prefix.empty(self._compiled.guard))
+        return TagState(self, (), prefix, prefix.logprob if prefix else -math.inf)
 
     def parse(self, words: Iterable[str], *, sum_states: bool = True) -> Parse | None:
         """The best parse of a sentence, or None if it has none."""
@@ -229,13 +218,13 @@ class TagState(State):
         self,
         model: TagModel,
         words: tuple[str, ...],
-        chart: Chart | None,
+        prefix: Prefix | None,
         logprob: float,
         spelled: float = 0.0,
     ) -> None:
         self._spelled = spelled
         """The part of `logprob` that is for the letters of unknown words. The chart lacks it."""
-        self._model, self._words, self._chart, self.logprob = model, words, chart, logprob
+        self._model, self._words, self._prefix, self.logprob = model, words, prefix, logprob
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A chart is full of memory addresses, so it is built again.
@@ -250,49 +239,35 @@ class TagState(State):
     def advance(self, word: str) -> Self:
         if self.logprob == -math.inf:
             return self
-        model, chart, logprob = self._model, None, -math.inf
+        model, prefix, logprob = self._model, None, -math.inf
         spelled = self._spelled + model.spelling_logprob(word)
-        if self._chart and word == END:
-            logprob = self.logprob + _log(self._chart.end)
-        elif self._chart:
+        if self._prefix and word == END:
+            logprob = self.logprob + self._prefix.end_logprob()
+        elif self._prefix:
             settings = Settings(model.max_memory, model._beam)
-            chart = model._compiled.engine.advance(self._chart, model.terminal(word), settings)
-            logprob = chart.logprob + spelled if chart else -math.inf
-        if logprob == -math.inf and self._chart and (word == END or model.knows(word)):
-            _warn_of_underflow(model._compiled.engine, self._chart, word)
-        return type(self)(model, (*self._words, word), chart, logprob, spelled)
+            prefix = self._prefix.advance(model.terminal(word), settings)
+            logprob = prefix.logprob + spelled if prefix else -math.inf
+        return type(self)(model, (*self._words, word), prefix, logprob, spelled)
 
     def next_logprobs(self) -> dict[str, float]:
-        if self._chart is None:
+        if self._prefix is None:
             return {}
-        engine = self._model._compiled.engine
-        probabilities = np.append(engine.weigh_all(self._chart), self._chart.end)
-        possible = np.flatnonzero(probabilities)
-        tokens = self._model._compiled.once(
-            "tokens", lambda: np.array([*engine.words, END], object)
-        )
-        logprobs = np.log(probabilities[possible])
-        return dict(zip(tokens[possible].tolist(), logprobs.tolist(), strict=True))
+        compiled = self._model._compiled
+        logprobs = np.append(self._prefix.next_logprobs(), self._prefix.end_logprob())
+        possible = np.flatnonzero(logprobs > -math.inf)
+        tokens = compiled.once("tokens", lambda: np.array([*compiled.engine.words, END], object))
+        return dict(zip(tokens[possible].tolist(), logprobs[possible].tolist(), strict=True))
 
     def category_logprob(self, word: str) -> float:
         """The syntactic part of log Pr(word | prefix), after Roark and others (2009).
 
         It is the log probability that the next word comes from a category that can yield this one.
         """
-        if self._chart is None:
+        if self._prefix is None:
             return -math.inf
         if word == END:
-            return _log(self._chart.end)
-        engine = self._model._compiled.engine
-        return _log(engine.weigh(self._chart, self._model.terminal(word))[1])
-
-
-def _warn_of_underflow(engine: Engine, chart: Chart, word: str) -> None:
-    if engine.may_have_underflowed(chart):
-        warn(
-            f"{word!r} may not be impossible as word {len(chart.columns)}: an analysis over 1e250 "
-            "times less likely than the prefix may have been lost to underflow"
-        )
+            return self._prefix.end_logprob()
+        return self._prefix.category_logprob(self._model.terminal(word))
 
 
 def _replay(model: TagModel, words: tuple[str, ...]) -> TagState:

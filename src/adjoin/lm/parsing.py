@@ -56,7 +56,8 @@ class Parser:
     """Finds the parses of sentences under one grammar."""
 
     def __init__(self, grammar: Grammar, sum_states: bool, parts: Parts) -> None:
-        from adjoin.engine.decode.decoders import BestDerivations, StatelessDerivations
+        from adjoin.engine.decode.best import BestDerivations
+        from adjoin.engine.decode.stateless import StatelessDerivations
 
         stateless = sum_states and any(name != base_name(name) for name in grammar.trees)
         self._grammar, self._rename = grammar, base_name if stateless else str

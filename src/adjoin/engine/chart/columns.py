@@ -27,8 +27,6 @@ _ENTRY = dtype_of(stored.Column)
 
 _ENTRY_WORDS = _ENTRY.itemsize // 8
 
-_FAINT = 1e-250
-
 
 class Settings(NamedTuple):
     """How a chart is built."""
@@ -140,15 +138,6 @@ class Engine:
         if probability == 0:
             return None
         return self._extend(chart, self.numbers[word], probability, settings)
-
-    def may_have_underflowed(self, chart: Chart) -> bool:
-        """Whether some analysis has become so unlikely, beside the others, that it may be lost."""
-        for column, entry in zip(chart.columns, chart.directory.view(_ENTRY)[:, 0], strict=True):
-            offset = entry["forward"]["address"] - column.inside.ctypes.data
-            forward = np.frombuffer(column.inside, float, self.tables.contexts, offset)
-            if ((forward > 0) & (forward < _FAINT)).any():
-                return True
-        return False
 
     def require_room(self, chart: Chart, words_left: int, max_memory: int) -> None:
         """Raise `LimitError` now if so many more words would pass the memory limit by far."""

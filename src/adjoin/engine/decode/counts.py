@@ -1,23 +1,28 @@
 """Expected counts: how often each option is drawn in the derivations of given sentences."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Self
+from typing import Self, SupportsFloat
 
 import numpy as np
 from scipy import sparse
 
+from adjoin.analysis import decimals
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
 from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Chart, Settings
-from adjoin.engine.compiler import Compilation
+from adjoin.engine.compiler import compile_grammar, compile_precisely, compile_upper_engine
 from adjoin.engine.decode.outside import outside_pass
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
 from adjoin.engine.kernels.recurrences.outside import Tally
+from adjoin.engine.precise.chart import PreciseChart
+from adjoin.engine.precise.outside import expectations
+from adjoin.engine.precise.safeguard import Inexact, Safeguard, sentence_logprob
 from adjoin.engine.rules.binarise import NO_DRAW, Form
 from adjoin.engine.tables.lexicon import rules_of_word
+from adjoin.grammar.grammar import Grammar
 
 
 @dataclass
@@ -28,12 +33,20 @@ class RuleCounts:
     """[rule], and last the empty sentence"""
     cells: dict[int, Floats] = field(default_factory=dict)
     """For each word that was met, the counts in its runs: one for each row that lists it."""
+    split: dict[int, float] = field(default_factory=dict)
+    """From the decimal chart, which counts the rules as they were before they were simplified."""
 
     def __iadd__(self, other: Self) -> Self:
         self.rules += other.rules
         for word, counts in other.cells.items():
             self.add_cells(word, counts)
+        self.add_split(other.split)
         return self
+
+    def add_split(self, counts: Mapping[int, SupportsFloat]) -> None:
+        """Add to the counts of split rules."""
+        for rule, count in counts.items():
+            self.split[rule] = self.split.get(rule, 0.0) + float(count)
 
     def add_cells(self, word: int, counts: Floats) -> None:
         """Add to the counts of one word in the tables."""
@@ -41,15 +54,24 @@ class RuleCounts:
             self.cells[word] = self.cells.get(word, 0.0) + counts
 
 
-def _logprob(chart: Chart | None) -> float:
-    return chart.logprob + math.log(chart.end) if chart else -math.inf
+_FAINT = 1e-200
+"""The shares of the rules in an empty weight below this may have underflowed."""
+
+_ROUNDING = 1e-8
+"""How far from 1 the counts of the rules that yield one word may add up."""
 
 
 class Counter:
     """Counts the rules of a compiled grammar, and carries those counts back to its options."""
 
-    def __init__(self, compilation: Compilation) -> None:
-        self._compilation = compilation
+    def __init__(self, grammar: Grammar) -> None:
+        self._compilation = compilation = compile_grammar(grammar)
+        self._guard = Safeguard(
+            compilation.engine,
+            compilation.hazards,
+            lambda: compile_upper_engine(grammar),
+            lambda: compile_precisely(grammar),
+        )
         rules, placed = compilation.rules, compilation.placed
         between_strings = rules.kinds != WORD
         between_strings[placed.links] = False
@@ -58,38 +80,67 @@ class Counter:
         self._starts = np.searchsorted(placed.targets[inner], np.arange(placed.tables.scratch + 1))
         sources = np.where(rules.kinds == COPY, rules.later, rules.earlier)[inner]
         self._sources = placed.places[sources].astype(np.uint32)
+        # A row of words that no derivation uses has no rule, and only ever adds 0 to the first.
+        vocabulary = compilation.binarised.vocabulary
+        of_rows = placed.lexicon[placed.tables.lexicon.starts[-1] :]
+        self._rule_of_row = np.zeros(len(vocabulary.choices), np.int64)
+        self._rule_of_row[rules.later[of_rows] - len(vocabulary.words)] = of_rows
 
     def zeros(self) -> RuleCounts:
         """No counts yet."""
         return RuleCounts(np.zeros(len(self._compilation.rules) + 1))
 
-    def logprob(self, words: Sequence[str], max_memory: int) -> float:
-        """The log probability of a sentence."""
-        return _logprob(self._compilation.engine.read(words, Settings(max_memory)))
-
-    def count(self, words: Sequence[str], counts: RuleCounts, max_memory: int) -> float:
-        """Add a sentence's expected counts to `counts`, and give its log probability."""
-        engine, placed = self._compilation.engine, self._compilation.placed
-        chart = engine.read(words, Settings(max_memory, keep_items=True))
-        if chart is None:
-            return -math.inf
-        if not words:
+    def logprob(self, words: Sequence[str], max_memory: int, counts: RuleCounts | None) -> float:
+        """The log probability of a sentence. Its expected counts are added to any `counts`."""
+        settings = Settings(max_memory, keep_items=counts is not None)
+        try:
+            chart = self._guard.read(words, settings)
+            if chart and words and counts:
+                self._count(chart, counts, max_memory)
+            logprob = sentence_logprob(chart)
+        except Inexact:
+            precise = self._guard.read_precisely(words, settings)
+            if precise.sentence_weight and words and counts:
+                self._count_precisely(precise, counts)
+            logprob = min(decimals.log(precise.sentence_weight), 0.0)
+        if logprob > -math.inf and counts and not words:
             counts.rules[-1] += 1
-            return _logprob(chart)
+        return logprob
+
+    def _count(self, chart: Chart, counts: RuleCounts, max_memory: int) -> None:
+        """Add to `counts`, or leave them as they are and raise `Inexact`."""
+        engine, placed = self._compilation.engine, self._compilation.placed
         lexicon, weights = engine.tables.lexicon, self._compilation.rules.weights
         by_rule, by_link = np.empty(len(self._inner)), np.empty(len(placed.links))
-        by_word = np.empty((len(words), engine.tables.fronts))
+        by_word = np.empty((len(chart.columns) - 1, engine.tables.fronts))
         tally = Tally(self._starts, self._sources, by_rule, by_word, by_link)
         outside_pass(engine, chart, max_memory, tally=tally)
-        counts.rules[self._inner] += by_rule * weights[self._inner]
+        shares, rows = [], []
+        with np.errstate(over="ignore", invalid="ignore"):
+            for column, gradient in zip(chart.columns[1:], by_word, strict=True):
+                symbols, word_weights, own_rows = rules_of_word(lexicon, column.word)
+                rows.append(own_rows)
+                shares.append(gradient[symbols] * (word_weights * column.scale))
+            # The gradient of a very unlikely item can overflow even if the item itself was exact.
+            finite = np.isfinite(by_rule.sum() + by_link.sum())
+            if not (finite and all(abs(of.sum() - 1) < _ROUNDING for of in shares)):
+                raise Inexact
+        used = np.flatnonzero(by_rule)
+        counts.rules[self._inner[used]] += by_rule[used] * weights[self._inner[used]]
         counts.rules[placed.links] += by_link * weights[placed.links]
-        for column, gradient in zip(chart.columns[1:], by_word, strict=True):
-            symbols, word_weights = rules_of_word(lexicon, column.word)
-            shares = gradient[symbols] * (word_weights * column.scale)
+        for column, own, own_rows in zip(chart.columns[1:], shares, rows, strict=True):
             listed = placed.lexicon[slice(*lexicon.starts[column.word : column.word + 2])]
-            counts.rules[listed] += shares[: len(listed)]
-            counts.add_cells(column.word, shares[len(listed) :])
-        return _logprob(chart)
+            np.add.at(counts.rules, np.append(listed, self._rule_of_row[own_rows]), own)
+            counts.add_cells(column.word, own[len(listed) :])
+
+    def _count_precisely(self, chart: PreciseChart, counts: RuleCounts) -> None:
+        found = expectations(chart)
+        counts.add_split(found.rules)
+        for word in {column.word for column in chart.columns[1:]}:
+            rows, _ = self._compilation.binarised.vocabulary.rows_with(word)
+            counts.add_cells(
+                word, np.array([found.cells.get((word, row), 0) for row in rows], float)
+            )
 
     def by_cell(self, counts: RuleCounts) -> dict[str, Floats]:
         """For each choice that is a row of words, [column] -> its count."""
@@ -105,30 +156,27 @@ class Counter:
                 found[table][:, column], cells = cells[:rows], cells[rows:]
         return dict(zip(vocabulary.choices, chain.from_iterable(found), strict=True))
 
-    def by_option(self, counts: RuleCounts, cells: dict[str, Floats]) -> Floats:
-        """The count of every option of every choice, in the order of `list_options`.
-
-        `cells` is what `by_cell` gives.
-        """
-        compilation, lexicon = self._compilation, self._compilation.engine.tables.lexicon
+    def by_option(self, counts: RuleCounts) -> Floats:
+        """The count of every option of every choice, in the order of `list_options`."""
+        compilation = self._compilation
         rules, split, empty = compilation.binarised, compilation.split, compilation.empty
-        compiled, empty_sentences = counts.rules[:-1].copy(), counts.rules[-1]
-
-        # The rule for a row of words also stands for the choices that were folded into it.
-        by_row = np.array([row.sum() for row in cells.values()])
-        of_rows = compilation.placed.lexicon[lexicon.starts[-1] :]
-        compiled[of_rows] = by_row[compilation.rules.later[of_rows] - len(rules.vocabulary.words)]
-
         assert compilation.uses is not None
-        used = compilation.uses.T @ compiled
+        used = compilation.uses.T @ counts.rules[:-1]
+        used[list(counts.split)] += list(counts.split.values())
         silences = np.bincount(split.silent, used, len(empty)).astype(float)
-        silences[rules.root] += empty_sentences
+        silences[rules.root] += counts.rules[-1]
 
         # A symbol that yields nothing picks each of its rules in proportion to its empty weight.
-        quiet = np.flatnonzero((rules.forms > Form.WORD) & (empty[rules.parents] > 0))
-        quiet = quiet[empty[rules.a[quiet]] > 0]
+        weights = rules.weights
+        if (empty[silences > 0] < _FAINT).any():
+            precise = self._guard.precise_start.rules
+            weights, empty = precise.binarised.weights, precise.empty
+        nullable = empty > 0
+        quiet = np.flatnonzero((rules.forms > Form.WORD) & nullable.take(rules.a, mode="clip"))
+        quiet = quiet[nullable[rules.parents[quiet]]]
         parents, a, b = rules.parents[quiet], rules.a[quiet], rules.b[quiet]
-        odds = rules.weights[quiet] * empty[a] * empty[b] / empty[parents]
+        with decimals.precisely():
+            odds = (weights[quiet] * empty[a] * empty[b] / empty[parents]).astype(float)
         places = np.append(a, b), np.tile(parents, 2)
         offspring = sparse.csr_array((np.tile(odds, 2), places), shape=(len(empty), len(empty)))
         offspring.eliminate_zeros()

@@ -1,15 +1,20 @@
 """The items of a finished chart as a hypergraph, whose edges are worked out on request."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
+from adjoin.analysis import decimals
 from adjoin.analysis.graphs import ranges
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Chart
 from adjoin.engine.kernels.machinery import layout
 from adjoin.engine.kernels.machinery.packets import LANES
+from adjoin.engine.precise.chart import Item
 from adjoin.engine.records import Records
 from adjoin.engine.rules.split import ABSENT, Rules
 
@@ -66,6 +71,20 @@ def items_of(chart: Chart, values: list[Floats], symbols: int) -> Items:
     return Items(np.concatenate(addresses), np.concatenate(keys), np.concatenate(kept), symbols)
 
 
+def precise_items(values: Mapping[Item, Decimal], symbols: Ints, count: int) -> Items:
+    """Items of the decimal chart, with the logs of their values. Each part counts as one of `count`
+    `symbols`, and the values of those that count as the same are added."""
+    numbers: dict[tuple[int, int, int, int], int] = {}
+    sums: dict[int, Decimal] = defaultdict(Decimal)
+    with decimals.precisely():
+        for ((i, k, l), j, part), value in values.items():
+            number = numbers.setdefault((i, k, l, j) if k else (l, 0, 0, j), len(numbers))
+            sums[number * int(count) + int(symbols[part])] += value
+    keys = sorted(sums)
+    logs = np.array([decimals.log(sums[key]) for key in keys])
+    return Items(np.array(list(numbers)), np.array(keys), logs, count)
+
+
 @dataclass(frozen=True)
 class Edges(Records):
     """Ways to derive items: the rule, and the items that are its children, or ABSENT."""
@@ -91,12 +110,9 @@ class Forest:
         codes = np.asarray(np.ravel_multi_index(items.addresses.T, self._shape))
         self._order = np.append(np.argsort(codes), ABSENT)
         self._codes = codes[self._order[:-1]]
-        present = np.zeros(items.symbols, bool)
-        present[items.keys % items.symbols] = True
-        lexical = rules.kinds == layout.WORD
-        usable = np.where(lexical, np.isin(rules.later, words), present[rules.later * ~lexical])
-        self._numbers = np.flatnonzero(usable & present[rules.parents])
-        self._rules = rules[self._numbers]
+        self._present = np.zeros(items.symbols, bool)
+        self._present[items.keys % items.symbols] = True
+        self._rules = rules
 
     def find(self, symbols: Ints, address: list[Ints]) -> Ints:
         """The item of each symbol at each address, or ABSENT."""
@@ -106,9 +122,13 @@ class Forest:
     def edges(self, parents: Ints) -> Edges:
         """Every way to derive the given items."""
         numbers, symbols = np.divmod(self.items.keys[parents], self.items.symbols)
-        starts, stops = (np.searchsorted(self._rules.parents, symbols + n) for n in (0, 1))
+        parents_of_rules = self._rules.parents
+        symbols = symbols.astype(parents_of_rules.dtype)  # or NumPy would convert all the rules
+        starts, stops = (np.searchsorted(parents_of_rules, symbols + n) for n in (0, 1))
         rules, owners = ranges(starts, stops), np.repeat(np.arange(len(parents)), stops - starts)
-        kinds = self._rules.kinds[rules]
+        kinds, later = self._rules.kinds[rules], self._rules.later[rules]
+        usable = (kinds == layout.WORD) | self._present.take(later, mode="clip")
+        rules, owners, kinds = rules[usable], owners[usable], kinds[usable]
         groups = [Edges(*np.empty((4, 0), np.int64))]
         for kind in np.flatnonzero(np.bincount(kinds)):
             chosen = owners[kinds == kind]
@@ -121,7 +141,7 @@ class Forest:
         if kind == layout.WORD:
             none = np.full(len(rules), ABSENT)
             fits = (at["j"] == at["i"] + 1) & (self.words[at["i"]] == self._rules.later[rules])
-            return Edges(parents, self._numbers[rules], none, none)[fits]
+            return Edges(parents, rules, none, none)[fits]
         free, earlier_address, later_address = _SHAPES[kind]
         for name, ends in zip("ab", free, strict=False):
             starts, stops = at[ends[0]] + 1, at[ends[1]]
@@ -137,4 +157,4 @@ class Forest:
             earlier[symbols == ABSENT] = ABSENT
             closes = (symbols == ABSENT) & (at["a"] == at["b"]) if kind == layout.PLUG else False
             fits &= (earlier != ABSENT) | closes
-        return Edges(parents, self._numbers[rules], earlier, later)[fits]
+        return Edges(parents, rules, earlier, later)[fits]

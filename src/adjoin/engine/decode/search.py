@@ -7,6 +7,7 @@ wastes no step, and cycles need no special care.
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -31,14 +32,17 @@ _Linked = tuple[Any, "_Linked"] | None
 
 
 def best_first(
-    root: int, alternatives: Callable[[int], list[Alternative]]
+    root: int, alternatives: Callable[[int], list[Alternative]], most_loss: float = math.inf
 ) -> Iterator[list[Option]]:
-    """The draws of each derivation of `root`. `alternatives` lists an item's own, best first."""
+    """The draws of each derivation of `root`. `alternatives` lists an item's own, best first.
+
+    The search ends before any derivation that scores `most_loss` less than the best.
+    """
     ticket = itertools.count()
     queue: list[tuple[float, int, int, _Linked, _Linked]] = [
         (0.0, next(ticket), 0, (root, None), None)
     ]
-    while queue:
+    while queue and queue[0][0] < most_loss:
         loss, _, rank, pending, drawn = heapq.heappop(queue)
         while pending is not None:
             ways = alternatives(pending[0])

@@ -4,7 +4,8 @@ A symbol yields a pair of strings, left and right of a foot. One with no foot co
 its words on the left, so a single rule, COMPOSE, both joins siblings and adjoins on a spine.
 """
 
-from collections.abc import Container, Hashable
+from collections import defaultdict
+from collections.abc import Collection, Container, Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -72,6 +73,17 @@ class Vocabulary(NamedTuple):
         """[table] -> its first row, among those of all the tables; and last, how many there are."""
         return np.cumsum([0, *(len(table.codes) for table in self.tables)])
 
+    def rows_with(self, word: int) -> tuple[list[int], list[float]]:
+        """The rows that list a word, in order, and the probability that each gives it."""
+        rows, probabilities = list[int](), list[float]()
+        for table, columns, first in zip(
+            self.tables, self.columns, self.table_starts, strict=False
+        ):
+            for column in np.flatnonzero(columns == word).tolist():
+                rows += range(first, first + len(table.codes))
+                probabilities += table.column(column).tolist()
+        return rows, probabilities
+
 
 @dataclass(frozen=True)
 class Binarised:
@@ -93,6 +105,8 @@ class Binarised:
     """[symbol] -> whether it is a choice of words"""
     labels: dict[int, tuple[str, ...]]
     """[symbol] -> the nodes that it stands for, among those whose labels were to be kept"""
+    marked: set[int]
+    """the symbols that were made only to keep a tree apart from the states of another"""
     vocabulary: Vocabulary
     root: int
 
@@ -111,6 +125,7 @@ class _Builder:
         self.word_of: dict[int, int] = {}
         self._family_numbers: dict[Hashable, int] = {}
         self.labels: dict[int, tuple[str, ...]] = {}
+        self.marked: set[int] = set()
         self._kept_labels = kept_labels
         self._made: dict[Hashable, int] = {}
         self._bodies: dict[int, tuple[Form, int, int]] = {}
@@ -126,16 +141,22 @@ class _Builder:
     def number(self, word: Word) -> int:
         return self.words.setdefault(word.text, len(self.words))
 
-    def _symbol(self, form: Form, a: int, b: int = EMPTY, labels: tuple[str, ...] = ()) -> int:
-        """The symbol whose only rule is this one."""
-        if (symbol := self._made.get((form, a, b, labels))) is None:
+    def _symbol(
+        self, form: Form, a: int, b: int = EMPTY, labels: tuple[str, ...] = (), mark: str = ""
+    ) -> int:
+        """The symbol whose only rule is this one. A `mark` gives it a family of its own."""
+        if (symbol := self._made.get((form, a, b, labels, mark))) is None:
             children = a if form <= Form.WORD else (self.families[a], self.families[b])
-            symbol = self._made[form, a, b, labels] = self.fresh((form, children, labels))
+            symbol = self._made[form, a, b, labels, mark] = self.fresh(
+                (form, children, labels, mark)
+            )
             self._bodies[symbol] = form, a, b
             self.rules.append((form, symbol, a, b))
             if labels:
                 self.labels[symbol] = labels
-            elif form == Form.WORD:
+            if mark:
+                self.marked.add(symbol)
+            if form == Form.WORD and not (labels or mark):
                 self.word_of[symbol] = a
         return symbol
 
@@ -145,6 +166,18 @@ class _Builder:
             return symbol
         form, a, b = self._bodies.get(symbol, (Form.COPY, symbol, EMPTY))
         return self._symbol(form, a, b, (*self.labels.get(symbol, ()), label))
+
+    def keep_apart(self, trees: Collection[str]) -> None:
+        """Let no two trees be of one family unless they are states of one."""
+        names = defaultdict(set)
+        for name in trees:
+            names[self.families[self.symbols[name]]].add(base_name(name))
+        for name in trees:
+            symbol = self.symbols[name]
+            if symbol != EMPTY and len(names[self.families[symbol]]) > 1:
+                form, a, b = self._bodies.get(symbol, (Form.COPY, symbol, EMPTY))
+                labels = self.labels.get(symbol, ())
+                self.symbols[name] = self._symbol(form, a, b, labels, base_name(name))
 
     def _compose(self, *symbols: int) -> int:
         whole = EMPTY
@@ -193,16 +226,20 @@ class _Builder:
         return Form.COPY, symbol, drawn
 
 
-def binarise(grammar: Grammar, kept_labels: Container[str] = ()) -> Binarised:
+def binarise(
+    grammar: Grammar, kept_labels: Container[str] = (), *, trees_apart: bool = False
+) -> Binarised:
     """Rules that derive each sentence in as many ways, and with the same weights, as `grammar`.
 
     Labels are forgotten, except that the nodes off the spine that have one of the `kept_labels`
-    can be told from their symbols.
+    can be told from their symbols. With `trees_apart`, a tree can be told from its family.
     """
     builder = _Builder(grammar, kept_labels)
     for name, tree in grammar.trees.items():
         top: Child = tree
         builder.symbols[name], _ = fold(top, children_of, builder.node)
+    if trees_apart:
+        builder.keep_apart(grammar.trees)
     root = builder.fresh(None)
     inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)], np.int32).T
 
@@ -245,6 +282,7 @@ def binarise(grammar: Grammar, kept_labels: Container[str] = ()) -> Binarised:
         families=np.array(builder.families),
         lexical=lexical,
         labels=builder.labels,
+        marked=builder.marked,
         vocabulary=vocabulary,
         root=root,
     )

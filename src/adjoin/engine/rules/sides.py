@@ -5,6 +5,7 @@ would lose digits, so the weights with words have equations of their own. Those 
 their own unknowns, and stay well conditioned where the grammar is critical.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -112,6 +113,20 @@ def side_equations(rules: Binarised) -> tuple[PolynomialSystem, Ints]:
     powers.sum_duplicates()
     system = PolynomialSystem(np.concatenate(targets), np.concatenate(coefficients), powers)
     return system.plus_linear(_copy_terms(rules, positive, unknowns, own)), unknowns
+
+
+def side_terms(rules: Binarised) -> Iterator[tuple[int, int, list[int]]]:
+    """The same equations one term at a time: its unknown, the rule that weighs it, its factors."""
+    positive = rules.weights > 0
+    unknowns, own = (table.tolist() for table in _unknowns(rules, positive))
+    terms = _TERMS | {Form.COPY: [(case, case, None) for case in range(_CASES)]}
+    fields = (field.tolist() for field in (rules.forms, rules.parents, rules.a, rules.b))
+    for rule, (form, parent, *children) in enumerate(zip(*fields, strict=True)):
+        for case, *cases in terms[form] if positive[rule] else ():
+            if own[parent][case]:
+                pairs = zip(children, cases, strict=True)
+                factors = [unknowns[child][of] for child, of in pairs if of is not None]
+                yield unknowns[parent][case], rule, factors
 
 
 def _copy_terms(rules: Binarised, positive: Mask, unknowns: Ints, own: Mask) -> sparse.csr_array:

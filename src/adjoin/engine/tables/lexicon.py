@@ -40,14 +40,16 @@ def build_lexicon(vocabulary: Vocabulary, words: Ints, symbols: Ints, weights: F
     )
 
 
-def rules_of_word(lexicon: Lexicon, word: int) -> tuple[Ints, Floats]:
-    """The place of X and the weight of each rule X → word: the listed ones, then those of runs."""
+def rules_of_word(lexicon: Lexicon, word: int) -> tuple[Ints, Floats, Ints]:
+    """The place of X and the weight of each rule X → word, first the listed ones and then those of
+    runs; and the row of each of the latter."""
     listed = slice(*lexicon.starts[word : word + 2])
-    symbols, weights = [lexicon.symbols[listed]], [lexicon.weights[listed]]
+    rows, codes = [np.empty(0, np.int64)], [np.empty(0, np.uint8)]
     for run in range(*lexicon.run_starts[word : word + 2]):
-        table, code = lexicon.run_tables[run], lexicon.run_codes[run]
-        first, stop = lexicon.table_starts[table : table + 2]
-        levels = lexicon.levels[lexicon.codes[code : code + stop - first]]
-        symbols.append(lexicon.row_symbols[first:stop])
-        weights.append(lexicon.row_weights[first:stop] * levels)
-    return np.concatenate(symbols), np.concatenate(weights)
+        table, code = int(lexicon.run_tables[run]), int(lexicon.run_codes[run])
+        rows.append(np.arange(*lexicon.table_starts[table : table + 2].tolist()))
+        codes.append(lexicon.codes[code : code + len(rows[-1])])
+    of_runs = np.concatenate(rows)
+    weights = lexicon.row_weights[of_runs] * lexicon.levels[np.concatenate(codes)]
+    symbols = np.append(lexicon.symbols[listed], lexicon.row_symbols[of_runs])
+    return symbols, np.append(lexicon.weights[listed], weights), of_runs

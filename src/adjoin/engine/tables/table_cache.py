@@ -1,27 +1,43 @@
 """Keeping the tables of stored models on disk, so that a later run need not read the grammar."""
 
+import io
 import json
-import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from adjoin.cache import cache_folder
+from adjoin.cache import cache_folder, cache_home, keep_newest, read_sealed, write_sealed
 from adjoin.engine.chart.columns import Engine
 from adjoin.engine.kernels.machinery.layout import Tables
 from adjoin.engine.kernels.machinery.packets import aligned_copy
-from adjoin.files import replacing
+from adjoin.engine.precise.safeguard import Hazards
 
 _KEPT = 8
 """How many models' tables are kept; those that were used longest ago make way."""
 
 
+_SOURCES = (
+    "*.py",
+    "grammar/**/*.py",
+    "analysis/**/*.py",
+    "engine/**/*.py",
+    "formats/__init__.py",
+    "formats/models/*.py",
+    "formats/reading/__init__.py",
+    "formats/reading/limits.py",
+    "formats/reading/messages.py",
+)
+"""All the code that runs between a stored model's bytes and its tables."""
+
+
+def sources(package: Path = Path(__file__).parents[2]) -> list[Path]:
+    """The files that the tables depend on. A change to any of them leaves the old tables behind."""
+    return [source for pattern in _SOURCES for source in package.glob(pattern)]
+
+
 def _path(fingerprint: str) -> Path:
-    package = Path(__file__).parents[2]
-    sources = [*package.glob("engine/**/*.py"), *package.glob("analysis/**/*.py")]
-    return cache_folder("tables", sources) / f"{fingerprint}.npz"
+    return cache_folder("tables", sources()) / f"{fingerprint}.tables"
 
 
 def _flatten(record: Any, prefix: str = "") -> dict[str, Any]:
@@ -40,34 +56,29 @@ def _rebuild(kind: Any, fields: dict[str, Any], prefix: str = "") -> Any:
     return kind(*(_rebuild(part, fields, f"{prefix}.{name}") for name, part in parts))
 
 
-def recall(fingerprint: str) -> Engine | None:
-    """The engine saved under a fingerprint, or None if there is none that can be read."""
-    path = _path(fingerprint)
-    try:
-        with np.load(path) as saved:
-            fields = json.loads(saved["header"].tobytes())
-            for name in saved.files:
-                array = saved[name]
-                fields[name] = aligned_copy(array) if name.endswith("_weights") else array
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+def recall(fingerprint: str) -> tuple[Engine, Hazards] | None:
+    """What was saved under a fingerprint, or None if that is missing or damaged."""
+    if (content := read_sealed(_path(fingerprint))) is None:
         return None
-    with suppress(OSError):
-        path.touch()
-    return Engine(_rebuild(Tables, fields), fields["words"], fields["empty"], fields["wordy"])
+    stream = io.BytesIO(content)
+    fields = json.loads(stream.readline())
+    for name in fields["arrays"]:
+        array = np.lib.format.read_array(stream, allow_pickle=False)
+        fields[name] = aligned_copy(array) if name.endswith("_weights") else array
+    engine = Engine(_rebuild(Tables, fields), fields["words"], fields["empty"], fields["wordy"])
+    return engine, Hazards(*fields["hazards"])
 
 
-def remember(fingerprint: str, engine: Engine) -> None:
-    """Save an engine, if there is anywhere to write."""
+def remember(fingerprint: str, engine: Engine, hazards: Hazards) -> None:
+    """Save an engine, if there is room: a line of JSON, and then each array in NumPy's format."""
     fields = _flatten(engine.tables)
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     header = {name: value for name, value in fields.items() if name not in arrays}
     header |= {"words": engine.words, "empty": engine.empty, "wordy": engine.wordy}
-    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    path = _path(fingerprint)
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as stream:
-            np.savez(stream, allow_pickle=False, **arrays)
-        saved = sorted(path.parents[1].glob("tables-*/*.npz"), key=lambda old: old.stat().st_mtime)
-        for old in saved[:-_KEPT]:
-            old.unlink()
+    header |= {"hazards": hazards, "arrays": list(arrays)}
+    stream = io.BytesIO()
+    stream.write(json.dumps(header).encode() + b"\n")
+    for array in arrays.values():
+        np.lib.format.write_array(stream, array, allow_pickle=False)
+    write_sealed(_path(fingerprint), stream.getvalue())
+    keep_newest(cache_home().glob("tables-*/[!.]*"), _KEPT)

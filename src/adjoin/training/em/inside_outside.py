@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from adjoin.arrays import Floats
-from adjoin.engine.compiler import compile_grammar
 from adjoin.engine.decode.counts import Counter, RuleCounts
 from adjoin.errors import InputError
 from adjoin.grammar.choice_table import ChoiceTable, OptionValues, TableRow
@@ -47,7 +46,7 @@ class Estimator:
 
     @cached_property
     def _counter(self) -> Counter:
-        return Counter(compile_grammar(self.model.grammar))
+        return Counter(self.model.grammar)
 
     def zeros(self) -> RuleCounts:
         """The counts of no sentences."""
@@ -56,14 +55,12 @@ class Estimator:
     def logprob(self, words: Sequence[str], counts: RuleCounts | None = None) -> float:
         """The log probability of a sentence. Its counts are added to `counts`, if given."""
         terminals = [self.model.terminal(word) for word in words]
-        if counts is None:
-            return self._counter.logprob(terminals, self.model.max_memory)
-        return self._counter.count(terminals, counts, self.model.max_memory)
+        return self._counter.logprob(terminals, self.model.max_memory, counts)
 
     def named(self, counts: RuleCounts) -> Counts:
         """The counts by choice and option."""
         cells = self._counter.by_cell(counts)
-        values, at = self._counter.by_option(counts, cells), 0
+        values, at = self._counter.by_option(counts), 0
         named: Counts = {}
         for name, choice in self.model.grammar.choices.items():
             own = values[at : at + (1 if name in cells else len(choice))]
