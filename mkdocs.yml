@@ -35,6 +35,7 @@ nav:
   - tutorial.md
   - Scoring:
       - scoring.md
+      - text.md
       - spelling.md
       - reading-times.md
       - syntaxgym.md
@@ -51,6 +52,7 @@ nav:
   - Reference:
       - model-card.md
       - formats.md
+      - conllu.md
       - other-grammars.md
       - treebanks.md
       - tables.md
