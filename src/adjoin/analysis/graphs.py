@@ -79,7 +79,7 @@ def reachable(graph: sparse.csr_array, sources: Ints) -> Mask:
     """Which vertices can be reached from any of the sources, the sources included."""
     size = graph.shape[0]
     # One extra vertex with an edge to every source makes it a single search.
-    indices = np.concatenate([graph.indices, np.unique(sources)], dtype=np.int32)
+    indices = np.concatenate([graph.indices, np.flatnonzero(np.bincount(sources))], dtype=np.int32)
     indptr = np.append(graph.indptr, len(indices)).astype(np.int32)
     extended = sparse.csr_array((np.ones(len(indices)), indices, indptr), (size + 1, size + 1))
     found = np.zeros(size + 1, bool)

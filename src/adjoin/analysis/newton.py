@@ -131,7 +131,8 @@ class _Newton:
             return proper
         ones = np.ones(self.size + 1)
         jacobian = self._jacobian(ones, proper / (1 + ROUNDING))
-        y = self._solve_linear(jacobian, ones[:-1], ones[:-1])
+        # Any y whose residuals are all below 1 serves as well as the exact one.
+        y = self._solve_linear(jacobian, ones[:-1], ones[:-1], slack=0.5)
         proved = (y > 0) & (jacobian.times(y) <= y * (1 + ROUNDING))
         return proper & (self._greatest(1.0 - proved) == 0)
 
@@ -170,26 +171,31 @@ class _Newton:
         others = sparse.csr_array(entries, (self.size, self.size))
         return _Jacobian(self.linear, others, row_factors.astype(float))
 
-    def _solve_linear(self, jacobian: _Jacobian, right: Floats, scale: Floats) -> Floats:
-        """Solve (I - J) y = right, each y relative to its scale; all NaN if that is singular."""
+    def _solve_linear(
+        self, jacobian: _Jacobian, right: Floats, scale: Floats, slack: float = 0
+    ) -> Floats:
+        """Solve (I - J) y = right, each y relative to its scale; all NaN if that is singular.
+
+        The residuals need not get smaller than `slack`.
+        """
         if self.iterative:
             # A large component of a grammar fills in when factorised, but it mixes quickly.
             scaled = linalg.LinearOperator(
                 self.linear.shape, lambda y: y - jacobian.times(y * scale) / scale, dtype=float
             )
-            y = _gmres(scaled, right / scale)
+            y = _gmres(scaled, right / scale, slack)
             if y is not None:
                 return y * scale
             self.iterative = False
         return solve_linear(jacobian.matrix(), right)
 
 
-def _gmres(matrix: linalg.LinearOperator, right: Floats) -> Floats | None:
+def _gmres(matrix: linalg.LinearOperator, right: Floats, slack: float) -> Floats | None:
     """Solve well enough for a Newton step, or as well as rounding allows near singularity."""
     y = np.zeros_like(right)
     for _ in range(_MOST_RESTARTS):
-        y, _ = linalg.gmres(matrix, right, y, rtol=_STEP_ERROR, restart=120, maxiter=1)
+        y, _ = linalg.gmres(matrix, right, y, rtol=_STEP_ERROR, atol=slack, restart=120, maxiter=1)
         allowed = _STEP_ERROR * np.linalg.norm(right) + ROUNDING / 10 * np.linalg.norm(y)
-        if np.linalg.norm(right - matrix @ y) <= allowed:
+        if np.linalg.norm(right - matrix @ y) <= max(allowed, slack):
             return y
     return None

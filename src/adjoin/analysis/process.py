@@ -15,6 +15,7 @@ from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, pro
 from adjoin.analysis.graphs import Mask, component_levels, components, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError, InputError
+from adjoin.grammar.collector import collector_paused
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
 from adjoin.grammar.listing import list_options
 from adjoin.grammar.trees import (
@@ -74,6 +75,7 @@ class Process:
     """How many words each tree spells out itself."""
 
     @staticmethod
+    @collector_paused()
     def of(grammar: Grammar) -> Process:
         """The process of a grammar."""
         if not isinstance(grammar, Grammar):
@@ -139,7 +141,7 @@ class Process:
     @cached_property
     def offspring(self) -> sparse.csr_array:
         """[symbol, symbol]: how many of the second are expected to come straight from the first."""
-        return self.picks + self.backoff + self.sites + self.anchors
+        return self._listed(self.options >= 0) + (self.sites + self.anchors)
 
     @cached_property
     def words(self) -> Floats:
@@ -208,8 +210,11 @@ class Process:
 
     def _listed(self, chosen: Mask) -> sparse.csr_array:
         chosen = chosen & (self.probabilities > 0)
-        places = self.owners[chosen], self.options[chosen]
-        return sparse.csr_array((self.probabilities[chosen], places), shape=self.sites.shape)
+        bounds = np.searchsorted(
+            self.owners[chosen], np.arange(len(self.names) + 1, dtype=np.int32)
+        )
+        entries = self.probabilities[chosen], self.options[chosen], bounds.astype(np.int32)
+        return sparse.csr_array(entries, shape=self.sites.shape)
 
     def _share(self, chosen: Mask) -> Floats:
         # Summed pairwise, so that a choice of many thousand words still sums to 1.

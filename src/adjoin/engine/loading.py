@@ -31,8 +31,9 @@ def load_engine(grammar: Callable[[], Grammar], fingerprint: str | None) -> Safe
 
         return compile_precisely(grammar())
 
-    compiled = table_cache.recall(fingerprint) if fingerprint else None
-    if compiled is None:
+    if fingerprint and (saved := table_cache.recall(fingerprint)):
+        compiled = saved[:2]
+    else:
         from adjoin.engine.compiler import compile_engine
 
         if fingerprint:

@@ -33,6 +33,27 @@ _CELLS_AT_ONCE = 2**18
 """Rows are worked on in groups of about this many cells, to keep arrays of floats small."""
 
 
+class Menu(tuple[Option, ...]):
+    """The options of a table. Tables that share one are checked and compiled more quickly."""
+
+    @cached_property
+    def columns(self) -> dict[Option, int]:
+        """The column of each option."""
+        columns = dict(zip(self, range(len(self)), strict=True))
+        if len(columns) < len(self):
+            twice = next(option for n, option in enumerate(self) if columns[option] != n)
+            raise GrammarError(f"a table lists {quoted(twice)} twice: keep one")
+        return columns
+
+    @cached_property
+    def are_words(self) -> bool:
+        """Whether every option is a word other than the empty one."""
+        return all(isinstance(option, Word) and option.text for option in self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Menu, (tuple(self),)
+
+
 class ChoiceTable:
     """One choice for each row of `codes`, over the `options` of its columns. It never changes.
 
@@ -47,12 +68,10 @@ class ChoiceTable:
     def __init__(
         self, options: Sequence[Option], codes: Ints, factors: Floats | None = None
     ) -> None:
-        self.options, self.codes, self.factors = tuple(options), codes, factors
+        self.options = options if isinstance(options, Menu) else Menu(options)
+        self.columns, self.codes, self.factors = self.options.columns, codes, factors
         if codes.dtype != np.uint8 or codes.shape[1:] != (len(self.options),):
             raise GrammarError("a table needs one byte for each of its options in every row")
-        if len(self.columns) < len(self.options):
-            twice = next(o for n, o in enumerate(self.options) if self.columns[o] != n)
-            raise GrammarError(f"a table lists {quoted(twice)} twice: keep one")
         if factors is not None:
             if factors.shape != codes.shape[1:] or not ((factors >= 0) & (factors <= 1)).all():
                 raise GrammarError("a table needs a factor from 0 to 1 for each of its options")
@@ -91,16 +110,10 @@ class ChoiceTable:
         """Each row as a choice that a `Grammar` accepts."""
         return [TableRow(self, row) for row in range(len(self.codes))]
 
-    @cached_property
-    def columns(self) -> dict[Option, int]:
-        """The column of each option."""
-        return {option: column for column, option in enumerate(self.options)}
-
-    @cached_property
+    @property
     def is_lexicon(self) -> bool:
         """Whether every option is a word other than the empty one, and none has a factor."""
-        words = all(isinstance(option, Word) and option.text for option in self.options)
-        return words and self.factors is None
+        return self.options.are_words and self.factors is None
 
     def has_options_of(self, other: ChoiceTable) -> bool:
         """Whether another table has the same options in the same order. Quick when asked again."""
@@ -127,7 +140,7 @@ class ChoiceTable:
             codes = codes[rows]
         if columns is not None:
             kept = np.arange(len(options))[columns]
-            codes, options = codes.take(kept, axis=1), tuple(options[n] for n in kept.tolist())
+            codes, options = codes.take(kept, axis=1), Menu(options[n] for n in kept.tolist())
             factors = None if factors is None else factors[kept]
         unchanged = options == self.options and np.array_equal(codes, self.codes)
         return self if unchanged else ChoiceTable(options, codes, factors)

@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.arrays import Floats, Ints
+from adjoin.errors import LimitError
 from adjoin.grammar.choice_table import ChoiceTable, TableRow
 from adjoin.grammar.options import Option
+
+MAX_OPTIONS = 40_000_000
+"""The most in all the choices of a grammar, not counting the rows of words."""
 
 _CERTAIN = np.ones(1)
 
@@ -35,14 +39,19 @@ def list_options(
 ) -> Listing:
     """List the choices. `describe` gives the number that stands for an option, and `describe_row`
     that for a whole row of words, given the name of its choice."""
+    if sum(len(choice) for choice in choices.values() if not is_row_of_words(choice)) > MAX_OPTIONS:
+        raise LimitError(f"the grammar is too large: its choices have over {MAX_OPTIONS:,} options")
     menus: dict[Hashable, tuple[list[Option], Ints]] = {}
+    shared: dict[int, Ints] = {}
 
     def numbered(listed: Sequence[Option]) -> Ints:
         return np.fromiter(map(describe, listed), np.int32, len(listed))
 
     @cache
     def unpacked(table: ChoiceTable) -> tuple[Ints, Floats]:
-        return numbered(table.options), table.probabilities()
+        if id(table.options) not in shared:
+            shared[id(table.options)] = numbered(table.options)
+        return shared[id(table.options)], table.probabilities()
 
     def menu(listed: list[Option]) -> Ints:
         # The states of a choice list the same options. Comparing lists is quicker than hashing.

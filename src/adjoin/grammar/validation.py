@@ -47,10 +47,10 @@ def validate(trees: Mapping[str, Node], choices: Choices) -> None:
                 if node.choice not in choices:
                     raise _not_a_choice(name, node, trees, choices)
                 sites.setdefault((node.choice, _wanted_at(node)), (name, node))
-    # The rows of a table list the same options, so the first stands for all.
-    alike = {name: name for name in choices}
-    for rows in tables_of(choices).values():
-        alike |= dict.fromkeys(rows, next(iter(rows)))
+    # Of the rows of tables that share their list of options, the first stands for all.
+    alike, firsts = {name: name for name in choices}, dict[int, str]()
+    for table, rows in tables_of(choices).items():
+        alike |= dict.fromkeys(rows, firsts.setdefault(id(table.options), next(iter(rows))))
     offers = {name: _offer(name, choices, kinds) for name in choices if alike[name] == name}
     checked: set[tuple[str, _Kind]] = set()
     for (first, wanted), (owner, site) in sites.items():

@@ -7,7 +7,6 @@ import numpy as np
 
 from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Chart, Settings
-from adjoin.engine.compiler import Compilation
 from adjoin.engine.decode.decoder import Decoder, Draws, Scored
 from adjoin.engine.decode.forest import Edges, Items, items_of, precise_items
 from adjoin.engine.decode.search import Alternative, best_first
@@ -28,10 +27,6 @@ class BestDerivations(Decoder):
     def __init__(self, grammar: Grammar) -> None:
         super().__init__(grammar, MAX)
 
-    def _prepare(self, compilation: Compilation) -> None:
-        places, count = compilation.placed.places[:-1], self._engine.tables.operands
-        self._adopt(compilation, self._inner_rules(compilation), places, count)
-
     def draws(self, words: Sequence[str], settings: Settings) -> Iterator[Draws]:
         """The draws of each derivation, best first."""
 
@@ -42,7 +37,7 @@ class BestDerivations(Decoder):
                 for opening, found in column.inside.items()
                 for part, weight in found.items()
             }
-            items = precise_items(weights, self._symbols, self._count)
+            items = precise_items(weights, self._tables.of_part, self._count)
             scored = self._scored(words, items, np.zeros(len(chart.columns)), self._precise[1])
             return best_first(scored.root, self._searchable(scored))
 
@@ -86,11 +81,11 @@ class BestDerivations(Decoder):
     def _scored(self, words: Sequence[str], items: Items, scales: Floats, silent: Floats) -> Scored:
         """`items` have log weights, in which the word before position j counts `scales[j]` more."""
         forest, root = self._forest(words, items)
-        values = np.append(items.values, 0.0)
+        tables, values = self._tables, np.append(items.values, 0.0)
 
         def edges_of(item: int) -> tuple[Floats, Edges]:
             edges = forest.edges(np.array([item]))
-            own = np.log(self._rules.weights[edges.rules]) + silent[self._silent_child[edges.rules]]
+            own = np.log(tables.weights[edges.rules]) + silent[tables.silent[edges.rules]]
             end = items.addresses[items.keys[item] // items.symbols, 3]
             later = np.where(edges.later == ABSENT, scales[end], values[edges.later])
             return own + values[edges.earlier] + later, edges

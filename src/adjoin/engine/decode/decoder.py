@@ -1,7 +1,6 @@
 """Derivations of a sentence, best first, read off the engine's charts."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -10,21 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.analysis import decimals
-from adjoin.arrays import Floats, Ints
+from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Settings
-from adjoin.engine.compiler import Compilation, compile_for_parsing, compile_upper_engine
+from adjoin.engine.compiler import compile_upper_engine
 from adjoin.engine.decode.forest import Edges, Forest, Items
 from adjoin.engine.decode.maximise import best_silences, sum_routes
 from adjoin.engine.decode.search import Alternative, best_first
-from adjoin.engine.kernels.machinery.layout import WORD
+from adjoin.engine.decode.search_tables import binarise_for_search, load_search
 from adjoin.engine.kernels.machinery.semirings import Semiring
 from adjoin.engine.precise.chart import PreciseChart
 from adjoin.engine.precise.rules import PreciseRules, solve_precisely
 from adjoin.engine.precise.safeguard import Inexact, Safeguard
-from adjoin.engine.rules.binarise import EMPTY, LINK, NO_DRAW, Binarised, Form, binarise
-from adjoin.engine.rules.sides import LEFT, NEITHER, side_weights
-from adjoin.engine.rules.split import ABSENT, PARTS, Rules
-from adjoin.grammar.grammar import Grammar, Option
+from adjoin.engine.rules.binarise import EMPTY, LINK, NO_DRAW
+from adjoin.engine.rules.sides import NEITHER
+from adjoin.engine.rules.split import ABSENT
+from adjoin.grammar.grammar import NIL, Grammar, Option
 from adjoin.grammar.trees import Word
 
 Draws = list[Option]
@@ -47,86 +46,39 @@ class Scored(NamedTuple):
     """[symbol] -> the score of its best derivation with no words"""
 
 
-class _Quiet(NamedTuple):
-    """The binarised rules that can yield nothing, sorted by parent."""
-
-    parents: Ints
-    a: Ints
-    b: Ints
-    drawn: Ints
-    log_weights: Floats
-
-
 def _silence(symbol: int) -> int:
     """The search numbers a chart's items from 0 up, and the symbols that yield nothing from -2
     down. This gives the number of such a symbol, and the symbol of such a number."""
     return -2 - int(symbol)
 
 
-class Decoder(ABC):
-    """Rules that keep every tree and choice apart, and a search over them."""
+class Decoder:
+    """What both ways of parsing share: the tables, and the search over a scored forest."""
 
-    def __init__(self, grammar: Grammar, semiring: Semiring, labels: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        grammar: Grammar,
+        semiring: Semiring,
+        labels: Sequence[str] = (),
+        fingerprint: str | None = None,
+    ) -> None:
         self._grammar, self._labels, self._semiring = grammar, list(labels), semiring
-        rules = self._binarise()
-        sides = side_weights(rules)
-        rules = sum_routes(rules) if semiring.selective else rules
-        empty, nullable = sides.weights[:, NEITHER], sides.possible[:, NEITHER]
-        silent = best_silences(rules, empty)
-        compilation = compile_for_parsing(
-            rules, sides, silent if semiring.selective else empty, semiring
+        self._engine, hazards, self._tables = load_search(
+            grammar, semiring, self._labels, fingerprint
         )
-        self._engine = compilation.engine
         self._guard = Safeguard(
             self._engine,
-            compilation.hazards,
+            hazards,
             lambda: compile_upper_engine(grammar),
             lambda: PreciseChart.start(self._precise[0]),
         )
-        self._options, self._lexical, self._start = rules.options, rules.lexical, rules.root
-        self._start_is_nullable = nullable[rules.root]
-        with np.errstate(divide="ignore"):
-            self._silent = np.log(silent)
-        quiet = np.flatnonzero((rules.forms > Form.WORD) & (rules.weights > 0))
-        quiet = quiet[nullable[rules.a[quiet]] & nullable[rules.b[quiet]]]
-        quiet = quiet[np.argsort(rules.parents[quiet], kind="stable")]
-        fields = (field[quiet] for field in (rules.parents, rules.a, rules.b, rules.drawn))
-        self._quiet = _Quiet._make((*fields, np.log(rules.weights[quiet])))
-        self._prepare(compilation)
-
-    def _binarise(self) -> Binarised:
-        by_family = not self._semiring.selective
-        return binarise(self._grammar, frozenset(self._labels), trees_apart=by_family)
-
-    @abstractmethod
-    def _prepare(self, compilation: Compilation) -> None:
-        """Keep what the search needs, and `_adopt` its rules. The rest is then freed."""
-
-    def _adopt(self, compilation: Compilation, chosen: Ints, symbols: Ints, count: int) -> None:
-        """Search with the `chosen` split rules, over `count` symbols: `symbols[part]`."""
-        split, binarised = compilation.split, compilation.binarised
-        self._symbols, self._count = symbols, count
-        symbols = np.append(symbols, ABSENT).astype(np.int32)
-        chosen = chosen[np.argsort(symbols[split.rules.parents[chosen]], kind="stable")]
-        r, origins = split.rules[chosen], split.origins[chosen]
-        later = np.where(r.kinds == WORD, r.later, symbols.take(r.later, mode="clip"))
-        # A rule's weight leaves out that of its child that yields nothing, which could underflow.
-        weights = binarised.weights[origins]
-        self._rules = Rules(r.kinds, symbols[r.parents], symbols[r.earlier], later, weights)
-        self._drawn = binarised.drawn[origins]
-        self._silent_child, self._later_first = split.silent[chosen], split.later_first[chosen]
-        self._anchors = np.zeros(count, bool)
-        self._anchors[symbols[np.flatnonzero(binarised.lexical) * PARTS + LEFT]] = True
-        self._root = symbols[binarised.root * PARTS + LEFT]
-
-    def _inner_rules(self, compilation: Compilation) -> Ints:
-        """The split rules outside the choices of words, which are the leaves of the search."""
-        return np.flatnonzero(~self._lexical[compilation.split.rules.parents // PARTS])
+        self._options = [NIL, *grammar.trees]
+        self._count, self._silent = len(self._tables.is_anchor), self._tables.silences.best
 
     @cached_property
     def _precise(self) -> tuple[PreciseRules, Floats]:
         """The same rules in decimals, and the scores of yielding nothing that follow from them."""
-        plain = self._binarise()
+        plain = binarise_for_search(self._grammar, self._semiring, self._labels)
         with decimals.precisely():
             rules, sides = solve_precisely(plain)
             if best := self._semiring.selective:
@@ -161,21 +113,21 @@ class Decoder(ABC):
                 yield draws
 
     def _of_no_words(self) -> Iterator[Draws]:
-        if self._start_is_nullable:
+        if self._tables.silences.root_is_nullable:
             silent = self._precise[1] if self._guard.hazards.faint else self._silent
             alternatives = self._alternatives(
                 lambda item: self._silences(item, silent), lambda item: silent[_silence(item)]
             )
-            yield from best_first(_silence(self._start), alternatives)
+            yield from best_first(_silence(self._tables.silences.root), alternatives)
 
     def _forest(self, words: Sequence[str], items: Items) -> tuple[Forest, int]:
         """The forest of some items, and its root."""
         numbers = np.array([self._engine.numbers[word] for word in words])
-        forest = Forest(self._rules, items, numbers)
-        return forest, int(forest.find(self._root, list(np.array([0, 0, 0, len(words)]))))
+        forest = Forest(self._tables.rules, items, numbers)
+        return forest, int(forest.find(self._tables.root, list(np.array([0, 0, 0, len(words)]))))
 
     def _is_anchor(self, items: Items, item: int) -> bool:
-        return bool(self._anchors[items.keys[item] % items.symbols])
+        return bool(self._tables.is_anchor[items.keys[item] % items.symbols])
 
     def _searchable(self, scored: Scored) -> Callable[[int], list[Alternative]]:
         """The alternatives of each item, for `best_first`."""
@@ -190,16 +142,24 @@ class Decoder(ABC):
                 return [(values[item], Word(self._engine.words[word]), ())]
             scores, edges = edges_of(item)
             rules = edges.rules
-            other = np.where(edges.earlier != ABSENT, edges.earlier, -2 - self._silent_child[rules])
-            pairs = np.where(self._later_first[rules], (edges.later, other), (other, edges.later))
-            fields = scores.tolist(), self._drawn[rules].tolist(), map(_present, pairs.T.tolist())
+            other = np.where(
+                edges.earlier != ABSENT, edges.earlier, -2 - self._tables.silent[rules]
+            )
+            pairs = np.where(
+                self._tables.later_first[rules], (edges.later, other), (other, edges.later)
+            )
+            fields = (
+                scores.tolist(),
+                self._tables.drawn[rules].tolist(),
+                map(_present, pairs.T.tolist()),
+            )
             return [way for way in zip(*fields, strict=True) if way[0] > -math.inf]
 
         return self._alternatives(ways, lambda n: values[n] if n >= 0 else silent[_silence(n)])
 
     def _silences(self, item: int, silent: Floats) -> list[_Way]:
-        quiet, symbol = self._quiet, _silence(item)
-        if self._lexical[symbol]:
+        quiet, symbol = self._tables.silences, _silence(item)
+        if self._tables.silences.lexical[symbol]:
             return [(silent[symbol], Word(""), ())]
         own = slice(*np.searchsorted(quiet.parents, (symbol, symbol + 1)))
         scores = quiet.log_weights[own] + silent[quiet.a[own]] + silent[quiet.b[own]]

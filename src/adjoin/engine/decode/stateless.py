@@ -9,22 +9,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from adjoin.arrays import Floats, Ints
+from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Chart, Settings
-from adjoin.engine.compiler import Compilation, part_families
 from adjoin.engine.decode.decoder import Decoder, Draws, Scored
 from adjoin.engine.decode.forest import Edges, Items, items_of, precise_items
 from adjoin.engine.decode.outside import outside_pass
 from adjoin.engine.decode.search import best_first
-from adjoin.engine.kernels.machinery.layout import WORD
 from adjoin.engine.kernels.machinery.semirings import SUM
 from adjoin.engine.precise.chart import PreciseChart
 from adjoin.engine.precise.outside import expectations
 from adjoin.engine.precise.rounding import rounding_up
 from adjoin.engine.precise.safeguard import Inexact
-from adjoin.engine.rules.binarise import NO_DRAW, Form
-from adjoin.engine.rules.sides import LEFT
-from adjoin.engine.rules.split import ABSENT, PARTS
+from adjoin.engine.rules.split import ABSENT
 from adjoin.errors import InputError
 from adjoin.grammar.grammar import Grammar, Option, base_name
 
@@ -38,54 +34,14 @@ _SURE = math.log1p(-1e-6)
 class StatelessDerivations(Decoder):
     """Finds a sentence's derivations over families of symbols.
 
-    A caller may add scores of its own for the nodes that have one of the `labels`.
+    A caller may add scores of its own for the nodes that have one of the `labels`. The tables of a
+    grammar that has a `fingerprint` are cached.
     """
 
-    def __init__(self, grammar: Grammar, labels: Sequence[str] = ()) -> None:
-        super().__init__(grammar, SUM, labels)
-
-    def _prepare(self, compilation: Compilation) -> None:
-        binarised = compilation.binarised
-        families = part_families(binarised)
-        count = families.max() + 1
-        self._adopt(compilation, self._one_rule_of_each_family(compilation), families, count)
-        self._families = np.zeros(self._engine.tables.operands, np.int64)
-        self._families[compilation.placed.places[:-1]] = families
-
-        # A choice, or a node that only puts a label on one, is counted in what it yields.
-        self._counted = np.ones(count, bool)
-        self._counted[self._rules.parents[self._drawn != NO_DRAW]] = False
-        copies = binarised.parents[(binarised.forms == Form.COPY) & (binarised.drawn == NO_DRAW)]
-        copies = np.setdiff1d(copies, [binarised.root, *binarised.marked])
-        self._counted[families[copies * PARTS + LEFT]] = False
-
-        numbers = {label: number for number, label in enumerate(self._labels)}
-        self._nodes = np.full((count, max(map(len, binarised.labels.values()), default=0)), ABSENT)
-        """[family] -> the labels of the nodes that it stands for, padded with ABSENT"""
-        for symbol, labels in binarised.labels.items():
-            self._nodes[families[symbol * PARTS + LEFT], : len(labels)] = [
-                numbers[label] for label in labels
-            ]
-
-    def _one_rule_of_each_family(self, compilation: Compilation) -> Ints:
-        """Rules are of one family if they differ only in latent states."""
-        binarised, split = compilation.binarised, compilation.split
-        families, chosen = part_families(binarised).astype(np.int32), self._inner_rules(compilation)
-        _, bases = np.unique([base_name(name) for name in binarised.options], return_inverse=True)
-        rules, drawn = split.rules, binarised.drawn[split.origins[chosen]]
-        kinds, later = rules.kinds[chosen], rules.later[chosen]
-        keys = [
-            families[rules.parents[chosen]],
-            kinds,
-            np.where(kinds == WORD, later, families.take(later, mode="clip")),
-            families[rules.earlier[chosen]],
-            np.where(drawn < 0, NO_DRAW, bases.astype(np.int32).take(drawn, mode="clip")),
-            split.later_first[chosen],
-        ]
-        # States lie side by side, so dropping repeats first leaves little to sort.
-        kept = _changes(keys)
-        order = kept[np.lexsort([key[kept] for key in keys])]
-        return chosen[order[_changes([key[order] for key in keys])]]
+    def __init__(
+        self, grammar: Grammar, labels: Sequence[str] = (), fingerprint: str | None = None
+    ) -> None:
+        super().__init__(grammar, SUM, labels, fingerprint)
 
     def _same_as(self, option: Option) -> Option:
         return base_name(option) if isinstance(option, str) else option
@@ -104,7 +60,7 @@ class StatelessDerivations(Decoder):
             raise InputError(f"the scores of spans must have the shape {shape}")
 
         def precisely(chart: PreciseChart) -> Iterator[Draws]:
-            items = precise_items(expectations(chart).items, self._symbols, self._count)
+            items = precise_items(expectations(chart).items, self._tables.of_part, self._count)
             return self._by_posterior(words, items, span_scores, self._precise[1])
 
         return self._distinct(
@@ -135,10 +91,10 @@ class StatelessDerivations(Decoder):
         shares = outside_pass(self._engine, chart, settings.max_memory, floor)
         if not math.isfinite(sum(of.sum() for of in shares)):
             raise Inexact
-        fine = items_of(chart, shares, len(self._families))
+        fine = items_of(chart, shares, len(self._tables.of_place))
         numbers, places = np.divmod(fine.keys, fine.symbols)
         keys, coarse = np.unique(
-            numbers * self._count + self._families[places], return_inverse=True
+            numbers * self._count + self._tables.of_place[places], return_inverse=True
         )
         return Items(fine.addresses, keys, np.log(np.bincount(coarse, fine.values)), self._count)
 
@@ -149,8 +105,8 @@ class StatelessDerivations(Decoder):
             return iter(())
         forest, root = self._forest(words, items)
         numbers, symbols = np.divmod(items.keys, items.symbols)
-        own = np.minimum(items.values * self._counted[symbols], _SURE)
-        for labels in self._nodes[symbols].T if span_scores is not None else ():
+        own = np.minimum(items.values * self._tables.is_counted[symbols], _SURE)
+        for labels in self._tables.nodes[symbols].T if span_scores is not None else ():
             nodes = np.flatnonzero(labels != ABSENT)
             start, _, _, end = items.addresses[numbers[nodes]].T
             own[nodes] += span_scores[labels[nodes], start, end]  # type: ignore[index]
@@ -159,7 +115,7 @@ class StatelessDerivations(Decoder):
         edges = edges[np.argsort(edges.parents, kind="stable")]
         starts = np.searchsorted(edges.parents, np.arange(len(own) + 1))
         inner = np.flatnonzero(np.diff(starts))
-        values = np.append(np.where(self._anchors[symbols], own, -np.inf), 0.0)
+        values = np.append(np.where(self._tables.is_anchor[symbols], own, -np.inf), 0.0)
         for _ in range(len(values) + 1):
             scores = own[edges.parents] + values[edges.earlier] + values[edges.later]
             best = np.maximum.reduceat(scores, starts[inner])
@@ -176,11 +132,3 @@ class StatelessDerivations(Decoder):
             return scores[chosen], edges[chosen]
 
         return best_first(root, self._searchable(Scored(forest, root, values, edges_of, silent)))
-
-
-def _changes(keys: Sequence[Ints]) -> Ints:
-    """The positions at which some key differs from what it was just before, and the first."""
-    changed = np.arange(len(keys[0])) == 0
-    for key in keys:
-        changed[1:] |= key[1:] != key[:-1]
-    return np.flatnonzero(changed)

@@ -29,6 +29,8 @@ _DRIFT = 1e-11
 
 _FAINT_RULE, _FAINT_ENTRY = 1e-60, 1e-150
 _MOST_MAGNIFIED = 1e6
+_PAIRED_WITH_ZERO = 2.0**-1042
+"""Two short weights share one float, which is below this if the first of them is 0."""
 
 
 class Hazards(NamedTuple):
@@ -44,7 +46,7 @@ class Hazards(NamedTuple):
         """The hazards of tables, given the least weight of a rule or a part that went into them."""
         faint, delicate = least_weight < _FAINT_RULE, not balanced
         for weights in _float_arrays(engine.tables):
-            faint |= bool(((weights > 0) & (weights < _FAINT_ENTRY)).any())
+            faint |= bool(((weights > _PAIRED_WITH_ZERO) & (weights < _FAINT_ENTRY)).any())
             delicate |= bool((weights > _MOST_MAGNIFIED).any())
         return Hazards(bool(faint), delicate)
 

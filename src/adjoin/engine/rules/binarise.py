@@ -16,6 +16,7 @@ import numpy as np
 from adjoin.analysis.graphs import adjacency, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.grammar.choice_table import ChoiceTable
+from adjoin.grammar.collector import collector_paused
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
 from adjoin.grammar.listing import list_options
 from adjoin.grammar.options import tables_of
@@ -226,6 +227,7 @@ class _Builder:
         return Form.COPY, symbol, drawn
 
 
+@collector_paused()
 def binarise(
     grammar: Grammar, kept_labels: Container[str] = (), *, trees_apart: bool = False
 ) -> Binarised:

@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.analysis.graphs import adjacency, component_levels, components
+from adjoin.analysis.limits import MAX_DENSE, MAX_EDGE_VISITS, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.packets import LANES, padded
 from adjoin.engine.kernels.machinery.programs import apply, close_paths
@@ -55,8 +56,10 @@ def _choose_cut(sources: Ints, targets: Ints, sizes: Ints) -> Ints:
     """[node] -> whether it is cut. Greedily, each component loses its best-connected node."""
     nodes = len(sizes)
     cut = np.zeros(nodes, bool)
-    cut[sources[sources == targets]] = True
+    cut[sources[sources == targets]], visits = True, 0
     while True:
+        visits += len(sources) + nodes
+        require_small(visits, MAX_EDGE_VISITS, "visits to rules")
         whole = ~cut[sources]
         sources, targets = sources[whole], targets[whole]
         component, _ = components(adjacency(sources, targets, nodes))
@@ -100,6 +103,8 @@ def _round_trips(edges: Steps, graph: _Graph, spare: Ints, semiring: Semiring) -
     cut = np.flatnonzero(graph.is_cut)
     cut = cut[np.argsort(graph.component[cut], kind="stable")]
     groups = np.split(cut, changes(graph.component[cut])[1:])
+    require_small(sum(len(group) ** 2 for group in groups), MAX_DENSE, "numbers")
+    require_small(max(map(len, groups)) * (len(edges) + size), MAX_PRODUCTS, "multiplications")
     trips = [np.zeros((len(group), padded(len(group)))) for group in groups]
     for n in range(max(map(len, groups))):
         # Components do not meet, so one run serves the nth cut symbol of each.

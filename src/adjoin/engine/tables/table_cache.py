@@ -56,8 +56,9 @@ def _rebuild(kind: Any, fields: dict[str, Any], prefix: str = "") -> Any:
     return kind(*(_rebuild(part, fields, f"{prefix}.{name}") for name, part in parts))
 
 
-def recall(fingerprint: str) -> tuple[Engine, Hazards] | None:
-    """What was saved under a fingerprint, or None if that is missing or damaged."""
+def recall(fingerprint: str, kind: Any = None) -> tuple[Engine, Hazards, Any] | None:
+    """What was saved under a fingerprint, with `more` of this `kind`, or None if that is missing
+    or damaged."""
     if (content := read_sealed(_path(fingerprint))) is None:
         return None
     stream = io.BytesIO(content)
@@ -66,12 +67,15 @@ def recall(fingerprint: str) -> tuple[Engine, Hazards] | None:
         array = np.lib.format.read_array(stream, allow_pickle=False)
         fields[name] = aligned_copy(array) if name.endswith("_weights") else array
     engine = Engine(_rebuild(Tables, fields), fields["words"], fields["empty"], fields["wordy"])
-    return engine, Hazards(*fields["hazards"])
+    return engine, Hazards(*fields["hazards"]), _rebuild(kind, fields, "more")
 
 
-def remember(fingerprint: str, engine: Engine, hazards: Hazards) -> None:
-    """Save an engine, if there is room: a line of JSON, and then each array in NumPy's format."""
-    fields = _flatten(engine.tables)
+def remember(fingerprint: str, engine: Engine, hazards: Hazards, more: Any = None) -> None:
+    """Save an engine, and any named tuple of `more` arrays, if there is room.
+
+    The file has a line of JSON, and then each array in NumPy's format.
+    """
+    fields = _flatten(engine.tables) | _flatten(more, "more")
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     header = {name: value for name, value in fields.items() if name not in arrays}
     header |= {"words": engine.words, "empty": engine.empty, "wordy": engine.wordy}

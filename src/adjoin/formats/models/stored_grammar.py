@@ -20,7 +20,8 @@ from typing import Any
 import numpy as np
 
 from adjoin.formats.models.sections import Sections, array_section, json_section
-from adjoin.grammar.choice_table import ChoiceTable, TableRow
+from adjoin.grammar.choice_table import ChoiceTable, Menu, TableRow
+from adjoin.grammar.collector import collector_paused
 from adjoin.grammar.grammar import Grammar, Option
 from adjoin.grammar.options import tables_of
 from adjoin.grammar.trees import Anchor, Child, Foot, Node, Substitution, Word, descendants
@@ -61,12 +62,13 @@ def encode_grammar(grammar: Grammar) -> list[bytes]:
     ]
 
 
+@collector_paused()
 def decode_grammar(sections: Sections) -> Grammar:
     """The grammar whose sections come next."""
     outline = json.loads(sections.read())
     options = [Word(*text) if isinstance(text, list) else text for text in outline["options"]]
     positions = iter(sections.array("<u4").tolist())
-    menus = [[options[n] for n in islice(positions, size)] for size in outline["menus"]]
+    menus = [Menu(map(options.__getitem__, islice(positions, size))) for size in outline["menus"]]
     probabilities = iter(sections.array("<f8").tolist())
     tables = [
         _decode_table(sections, menus[menu], rows, has_factors).rows()
@@ -89,9 +91,7 @@ def _encode_table(table: ChoiceTable) -> list[bytes]:
     return [codes] if table.factors is None else [codes, array_section(table.factors)]
 
 
-def _decode_table(
-    sections: Sections, options: list[Option], rows: int, has_factors: bool
-) -> ChoiceTable:
+def _decode_table(sections: Sections, options: Menu, rows: int, has_factors: bool) -> ChoiceTable:
     stored = sections.array("u1", (1 + rows, len(options)))
     factors = sections.array("<f8") if has_factors else None
     return ChoiceTable(options, stored[1:] + stored[0], factors)

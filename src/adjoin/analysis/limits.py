@@ -1,0 +1,26 @@
+"""Limits on the work that grows faster than a grammar does. docs/limits.md lists them for users.
+
+They count operations and entries rather than seconds, so a grammar is refused on every machine or
+on none.
+"""
+
+from adjoin.errors import LimitError
+
+MAX_DENSE = 36_000_000
+"""Entries in the matrices that sum a grammar's cycles."""
+
+MAX_EDGE_VISITS = 1_000_000_000
+"""Visits to rules in the search for the symbols that break those cycles."""
+
+MAX_PRODUCTS = 100_000_000_000
+"""Multiplications to fill those matrices."""
+
+
+def require_small(amount: int, limit: int, what: str) -> None:
+    """Refuse a grammar whose cycles would take more than a `limit` of `what`."""
+    if amount > limit:
+        raise LimitError(
+            f"the grammar is too large to compile: summing its cycles would take more than "
+            f"{limit:,} {what}. Too many of its trees can begin with each other; let them share "
+            "fewer choices, or give more of them a first word of their own"
+        )
