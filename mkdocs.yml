@@ -57,6 +57,7 @@ nav:
       - treebanks.md
       - tables.md
       - limits.md
+      - precision.md
       - performance.md
       - public-corpora.md
       - api.md

@@ -7,6 +7,8 @@ from large_grammars import table_grammar, with_dictionaries
 
 import adjoin
 from adjoin import Anchor, Grammar, Node, TagModel, Word
+from adjoin.formats.grammars.ptag import parse_ptag
+from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.grammar.choice_table import ChoiceTable, TableRow
 from adjoin.grammar.derivation import derived_tree
 from adjoin.grammar.trees import words_of
@@ -74,3 +76,16 @@ def test_fitting_keeps_the_tables_and_rounds_them_as_training_does(twins):
     assert sum(map(fitted.sentence_logprob, sentences)) > sum(
         map(model.sentence_logprob, sentences)
     )
+
+
+def test_with_too_many_routes_parses_keep_their_states_in_the_order_of_the_best_route(monkeypatch):
+    grammar, words = table_grammar(words=3, words_in_a_tag=3), ["w0", "w1"]
+    best = TagModel(grammar).parse(words, sum_states=False)
+    monkeypatch.setattr("adjoin.engine.decode.maximise.MAX_ROUTES", 10)
+    with pytest.warns(adjoin.AdjoinWarning, match="likeliest route"):
+        parses = list(islice(TagModel(grammar).parses(words, sum_states=False), 50))
+    assert max(parse.logprob for parse in parses) == pytest.approx(best.logprob)
+
+
+def test_it_is_written_as_text_without_loss():
+    assert parse_ptag(format_ptag(table_grammar())) == table_grammar()

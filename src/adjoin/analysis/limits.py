@@ -16,11 +16,15 @@ MAX_PRODUCTS = 100_000_000_000
 """Multiplications to fill those matrices."""
 
 
+MAX_TANGLE = 12_000
+"""Equations that all depend on each other even once the simple ones have been substituted away."""
+
+
 def require_small(amount: int, limit: int, what: str) -> None:
     """Refuse a grammar whose cycles would take more than a `limit` of `what`."""
     if amount > limit:
         raise LimitError(
-            f"the grammar is too large to compile: summing its cycles would take more than "
-            f"{limit:,} {what}. Too many of its trees can begin with each other; let them share "
-            "fewer choices, or give more of them a first word of their own"
+            f"the grammar is too large: summing its cycles would take more than {limit:,} {what}. "
+            "Too many of its choices can lead back to each other: merge those that are alike, or "
+            "give more of the trees a first word of their own"
         )

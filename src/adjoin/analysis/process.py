@@ -13,6 +13,8 @@ from scipy.sparse import linalg
 
 from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
 from adjoin.analysis.graphs import Mask, component_levels, components, reachable
+from adjoin.analysis.limits import MAX_TANGLE
+from adjoin.analysis.linear import require_factorisable
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError, InputError
 from adjoin.grammar.collector import collector_paused
@@ -236,6 +238,9 @@ class Expansion:
 
     def __init__(self, backoff: sparse.csr_array) -> None:
         labels, _ = components(backoff)
+        if np.bincount(labels).max() > MAX_TANGLE:
+            rows, columns = backoff.nonzero()
+            require_factorisable(rows, columns, len(labels))
         # In this order the matrix is block triangular, so that its factors do not fill in.
         self._order = np.lexsort((labels, -component_levels(backoff, labels)))
         matrix = sparse.eye_array(backoff.shape[0]) - backoff[self._order][:, self._order]

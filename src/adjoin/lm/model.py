@@ -34,12 +34,12 @@ class _Compiled:
     """What is worked out from a grammar: each thing once, when it is first needed."""
 
     def __init__(self, source: Grammar | Callable[[], Grammar], fingerprint: str | None) -> None:
-        self._source, self._fingerprint = source, fingerprint
+        self._source, self.fingerprint = source, fingerprint
         self._lock = threading.RLock()
         self._made: dict[str, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Compiled, (self._source, self._fingerprint)
+        return _Compiled, (self._source, self.fingerprint)
 
     def once(self, name: str, make: Callable[[], Any]) -> Any:
         if name not in self._made:
@@ -55,7 +55,7 @@ class _Compiled:
 
     @property
     def guard(self) -> Safeguard:
-        return self.once("guard", lambda: load_engine(lambda: self.grammar, self._fingerprint))
+        return self.once("guard", lambda: load_engine(lambda: self.grammar, self.fingerprint))
 
     @property
     def engine(self) -> Engine:
@@ -180,7 +180,8 @@ class TagModel(LanguageModel):
         from adjoin.lm.parsing import Parser
 
         parser = self._compiled.once(
-            f"parser {sum_states}", lambda: Parser(self.grammar, sum_states, self.parts)
+            f"parser {sum_states}",
+            lambda: Parser(self.grammar, sum_states, self.parts, self._compiled.fingerprint),
         )
         settings, as_treebank = Settings(self.max_memory, self._beam), "treebank" in self.about
         words = word_list(words)

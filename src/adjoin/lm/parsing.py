@@ -55,13 +55,19 @@ class Parse:
 class Parser:
     """Finds the parses of sentences under one grammar."""
 
-    def __init__(self, grammar: Grammar, sum_states: bool, parts: Parts) -> None:
+    def __init__(
+        self, grammar: Grammar, sum_states: bool, parts: Parts, fingerprint: str | None
+    ) -> None:
         from adjoin.engine.decode.best import BestDerivations
         from adjoin.engine.decode.stateless import StatelessDerivations
 
         stateless = sum_states and any(name != base_name(name) for name in grammar.trees)
         self._grammar, self._rename = grammar, base_name if stateless else str
-        self._decoder = (StatelessDerivations if stateless else BestDerivations)(grammar)
+        self._decoder = (
+            StatelessDerivations(grammar, (), fingerprint)
+            if stateless
+            else BestDerivations(grammar)
+        )
 
     @cached_property
     def _likelihood(self) -> Likelihood:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from large_grammars import table_grammar
 from support import CASES
 
 import adjoin
@@ -84,3 +85,12 @@ def test_a_changed_source_gives_another_folder(source, tmp_path):
     with open(copy / source, "a") as file:
         file.write("\n")
     assert cache_folder("tables", table_cache.sources(copy)) != before
+
+
+def test_the_tables_for_parsing_are_cached_too(tmp_path, monkeypatch):
+    grammar, words = table_grammar(words=3, words_in_a_tag=3), ["w0", "w1", "w2"]
+    expected = adjoin.TagModel(grammar).parse(words).derivation
+    monkeypatch.setenv("ADJOIN_CACHE", str(tmp_path))
+    assert adjoin.TagModel(grammar, fingerprint="abc").parse(words).derivation == expected
+    monkeypatch.delattr("adjoin.engine.decode.search_tables._compile")
+    assert adjoin.TagModel(grammar, fingerprint="abc").parse(words).derivation == expected

@@ -114,7 +114,7 @@ class Forest:
         self._present[items.keys % items.symbols] = True
         self._rules = rules
 
-    def find(self, symbols: Ints, address: list[Ints]) -> Ints:
+    def find(self, symbols: Ints | int, address: list[Ints]) -> Ints:
         """The item of each symbol at each address, or ABSENT."""
         numbers = self._order[_search(self._codes, np.ravel_multi_index(address, self._shape))]
         return _search(self.items.keys, numbers * self.items.symbols + symbols)

@@ -5,6 +5,7 @@ Each group of links is built as `Steps` whose stage is the context that they are
 
 import numpy as np
 
+from adjoin.analysis.limits import MAX_DENSE, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, Links
 from adjoin.engine.kernels.machinery.packets import LANES, padded
@@ -29,12 +30,15 @@ def _above(steps: Steps, contexts: Ints, count: int, semiring: Semiring) -> Step
     rows = [steps[np.arange(0)]]
     if len(contexts):
         size = padded(max(count, steps.targets.max(initial=0) + 1)) + LANES
+        require_small(len(contexts) * (len(steps) + size), MAX_PRODUCTS, "multiplications")
         program = handle(assemble(steps, semiring, size))
+    entries = 0
     for context in contexts:
         x = np.zeros(size)
         x[context] = 1.0
         apply(semiring, program, x)
         targets = np.flatnonzero(x[:count])
+        require_small(entries := entries + len(targets), MAX_DENSE, "numbers")
         rows.append(Steps.of(targets, np.full(len(targets), context), x[targets], context))
     return Steps.join(rows)
 
