@@ -7,10 +7,12 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.memory_limit import refusal
+from adjoin.engine.kernels.machinery.bit_sets import TILE
 from adjoin.engine.kernels.machinery.layout import CONCAT, Tables
 from adjoin.engine.kernels.machinery.packets import LANES, PACKET_BYTES, aligned, padded
 from adjoin.engine.kernels.machinery.structs import dtype_of, handle
-from adjoin.engine.kernels.storage.column import TILE, Run, Strip, Tile
+from adjoin.engine.kernels.machinery.vectors import zero_vector
+from adjoin.engine.kernels.storage.column import Run, Strip, Tile
 from adjoin.engine.kernels.storage.item_lists import Item, ItemList, Items, Usage
 from adjoin.engine.kernels.storage.scratch import BATCH, Lines, Sheets, Workspace
 
@@ -48,6 +50,8 @@ def _lines(positions: int, chunks: int) -> Lines:
         later_chunks=np.zeros(BATCH * tiles, np.int64),
         owed=_zeros(slots),
         owed_chunks=np.zeros(tiles, np.int64),
+        every_chunk=np.full(tiles, -1, np.int64),
+        waiting_chunks=np.zeros(tiles, np.int64),
         waiting_tiles=_structs(Tile, positions * tiles),
         waiting_values=aligned(positions * slots + LANES),
     )
@@ -77,9 +81,10 @@ class Scratch:
         self.work = handle(
             Workspace(
                 tables,
-                word=_zeros(tables.size),
-                x=_zeros(tables.size),
-                y=_zeros(tables.size),
+                word=zero_vector(tables.size),
+                x=zero_vector(tables.size),
+                y=zero_vector(tables.size),
+                everything=np.ones(tables.size // LANES + TILE, np.uint8),
                 runs=_structs(Run, tables.scratch - tables.operands),
                 link_gradients=_zeros(padded(len(tables.links.steps))),
                 **self._parts(_LEAST_ROOM, _LEAST_ROOM),

@@ -1,33 +1,52 @@
 """Laying out the steps of a linear program so that they run as vector instructions."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from adjoin.arrays import Ints
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.bit_sets import TILE
 from adjoin.engine.kernels.machinery.packets import LANES, aligned_copy, padded
-from adjoin.engine.kernels.machinery.programs import Diagonal, Group, Program, Stage, Step
 from adjoin.engine.kernels.machinery.semirings import Semiring
-from adjoin.engine.kernels.machinery.structs import Range, structs
+from adjoin.engine.kernels.machinery.structs import Range, handle, structs
+from adjoin.engine.kernels.machinery.vectors import zero_vector
+from adjoin.engine.kernels.programs.forms import (
+    Block,
+    Diagonal,
+    Group,
+    Program,
+    SourceTile,
+    Stage,
+    Step,
+)
+from adjoin.engine.kernels.programs.running import apply
 from adjoin.engine.tables.blocks import Blocks
 from adjoin.engine.tables.steps import Steps, bundle, changes
 
-_WORTH_A_TEST = 6
-"""It pays to test a packet for zero before this many single steps."""
 
-
-def _guarded(steps: Steps, has_zeros: bool) -> tuple[Steps, Ints]:
-    """Single steps in groups, and for each the packet of sources to test first, or 0 for none."""
-    packets = steps.sources // LANES * LANES
-    keys = steps.stages.astype(np.int64) * (int(packets.max(initial=0)) + 1) + packets
-    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    guards = packets * ((sizes[group] >= _WORTH_A_TEST) & has_zeros)
-    # By source, because steps with one target would wait for each other if they came in a row.
-    order = np.lexsort((steps.sources, guards, steps.stages))
-    return steps[order], guards[order]
-
-
-def _ranges(starts: Ints, count: int) -> Ints:
+def _ranges(starts: Ints | list[int], count: int) -> Ints:
     """The `Range` from each start to the next, the last of which stops at `count`."""
     return structs(Range, start=starts, stop=np.append(starts, count)[1:])
+
+
+def _ranges_of(owners: Ints, members: Ints | list[int]) -> Ints:
+    """The `Range` of the members that belong to each owner. Both are in order."""
+    return _ranges(np.searchsorted(members, owners), len(members))
+
+
+def _source_tiles(owners: Ints, packets: Ints) -> tuple[Ints, Ints]:
+    """The `SourceTile`s of entries, given the owner and the packet of each; and their owners."""
+    firsts = changes(owners, packets // TILE)
+    bits = np.left_shift(1, packets % TILE, dtype=np.int64)
+    sets = np.bitwise_or.reduceat(bits, firsts)
+    starts = packets[firsts] // TILE * TILE * LANES
+    return structs(SourceTile, start=starts, first_entry=firsts, packets=sets), owners[firsts]
+
+
+def _diagonal_keys(steps: Steps) -> Ints:
+    """Steps share a diagonal if their sources lie in one packet, and are shifted alike."""
+    starts = steps.sources - steps.targets % LANES
+    return np.where(starts < 0, -1, 2 * starts + (steps.sources // LANES > starts // LANES))
 
 
 def single_steps(steps: Steps) -> Ints:
@@ -35,38 +54,81 @@ def single_steps(steps: Steps) -> Ints:
     return structs(Step, target=steps.targets, source=steps.sources, weight=steps.weights)
 
 
-def assemble(steps: Steps, semiring: Semiring, scratch: int, has_zeros: bool = True) -> Program:
-    """The program that takes these steps. It wipes the places from `scratch` on that it uses.
-
-    Unless the vectors that it will meet are likely to have zeros, it does not test for them.
-    """
-    scratch_stop = max(scratch, padded(steps.targets.max(initial=0) + 1))
+def assemble(steps: Steps, semiring: Semiring, scratch: int) -> Program:
+    """The program that takes these steps. The places from `scratch` on are its scratch space."""
+    size = max(scratch, padded(steps.targets.max(initial=0) + 1))
     columns, column_weights, steps = bundle(steps, steps.sources, semiring)
     blocks = Blocks(columns, column_weights)
     del column_weights
-    diagonals, diagonal_weights, steps = bundle(
-        steps, steps.sources - steps.targets % LANES, semiring
+    diagonals, diagonal_weights, steps = bundle(steps, _diagonal_keys(steps), semiring)
+    singles = Steps.join([steps, *blocks.left_over])
+
+    # A group is known by its stage and its packet of sources, as one number.
+    diagonal_groups, single_groups = (
+        members.stages.astype(np.int64) * size + members.sources // LANES
+        for members in (diagonals, singles)
     )
-    singles, guards = _guarded(Steps.join([steps, *blocks.left_over]), has_zeros)
+    by_group = np.argsort(diagonal_groups, kind="stable")
+    diagonals, diagonal_weights = diagonals[by_group], diagonal_weights[by_group]
+    # By source, because steps with one target would wait for each other if they came in a row.
+    singles = singles[np.lexsort((singles.sources, singles.stages))]
+    groups = np.union1d(diagonal_groups, single_groups)
+    group_tiles, group_tile_stages = _source_tiles(*np.divmod(groups, size))
 
-    # Single steps are taken one by one, so a stage that has only those can join the one before.
-    stages = np.unique(np.concatenate([singles.stages[:1], blocks.stages, diagonals.stages]))
-    groups = changes(np.searchsorted(stages, singles.stages, side="right"), guards)
+    sources, panels, panel_weights = blocks.arrays()
+    numbers = np.arange(len(blocks.stages))
+    block_of = np.searchsorted(blocks.first_sources, np.arange(len(sources)), side="right") - 1
+    entries = changes(block_of, sources["place"] // LANES)
+    block_tiles, tile_blocks = _source_tiles(block_of[entries], sources["place"][entries] // LANES)
 
-    def by_stage(members: Ints | list[int]) -> Ints:
-        return _ranges(np.searchsorted(members, stages), len(members))
-
+    # The tiles of the groups come first. Those of the blocks follow, and belong to no stage.
+    stages = np.union1d(group_tile_stages, blocks.stages)
+    tile_ranges = _ranges(
+        len(group_tiles) + np.searchsorted(tile_blocks, numbers),
+        len(group_tiles) + len(block_tiles),
+    )
+    lanes = diagonals.targets % LANES
     return Program(
-        Range(scratch, scratch_stop),
-        structs(
+        scratch=Range(scratch, size),
+        stages=structs(
             Stage,
-            blocks=by_stage(blocks.stages),
-            diagonals=by_stage(diagonals.stages),
-            groups=by_stage(singles.stages[groups]),
+            blocks=_ranges_of(stages, blocks.stages),
+            tiles=_ranges_of(stages, group_tile_stages),
         ),
-        *blocks.arrays(),
-        structs(Diagonal, target=diagonals.targets, source=diagonals.sources),
-        aligned_copy(diagonal_weights),
-        structs(Group, sources=guards[groups], steps=_ranges(groups, len(singles))),
-        single_steps(singles),
+        tiles=np.concatenate([group_tiles, block_tiles], dtype=group_tiles.dtype),
+        blocks=structs(
+            Block,
+            tiles=tile_ranges,
+            first_source=blocks.first_sources,
+            panels=_ranges(blocks.first_panels, len(panels)),
+        ),
+        source_ranges=_ranges(entries, len(sources)),
+        sources=sources,
+        panels=panels,
+        panel_weights=panel_weights,
+        groups=structs(
+            Group,
+            diagonals=_ranges_of(groups, np.sort(diagonal_groups)),
+            steps=_ranges_of(groups, np.sort(single_groups)),
+        ),
+        diagonals=structs(
+            Diagonal, target=diagonals.targets - lanes, source=diagonals.sources - lanes
+        ),
+        diagonal_weights=aligned_copy(diagonal_weights),
+        steps=single_steps(singles),
     )
+
+
+def unit_runner(
+    steps: Steps, semiring: Semiring, size: int
+) -> Callable[[Ints | list[int]], Floats]:
+    """A function that takes the steps in a vector of `size`, from a 1 at each of some places."""
+    program, x = handle(assemble(steps, semiring, size)), handle(zero_vector(size + LANES))
+
+    def run(places: Ints | list[int]) -> Floats:
+        x.weights[:], x.marks[:] = 0.0, False
+        x.weights[places], x.marks[np.floor_divide(places, LANES)] = 1.0, True
+        apply(semiring, program, x)
+        return x.weights
+
+    return run

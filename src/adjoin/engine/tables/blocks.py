@@ -8,17 +8,9 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.packets import LANES, aligned
-from adjoin.engine.kernels.machinery.programs import (
-    MOST_SOURCES,
-    NARROW,
-    PAIRED,
-    WIDE,
-    WIDTH,
-    Block,
-    Panel,
-    Source,
-)
 from adjoin.engine.kernels.machinery.structs import dtype_of
+from adjoin.engine.kernels.programs.forms import MOST_SOURCES, Source
+from adjoin.engine.kernels.programs.panels import NARROW, PAIRED, WIDE, WIDTH, Panel
 from adjoin.engine.tables.short_weights import Shortened, paired, shorten
 from adjoin.engine.tables.steps import Steps, changes
 
@@ -37,7 +29,7 @@ class _Matrix(NamedTuple):
 
 
 class Blocks:
-    """The fields of a `Program` that hold its blocks, given columns as `bundle` makes them.
+    """The blocks of a program, given columns as `bundle` makes them.
 
     A *column* takes one source to one packet of targets.
     """
@@ -47,25 +39,26 @@ class Blocks:
         """[block] -> its stage, in order"""
         self.left_over: list[Steps] = []
         """the few weights that are too long for the paired panel that they lie in"""
-        self._blocks: list[tuple[tuple[int, int], tuple[int, int]]] = []
+        self.first_sources: list[int] = []
+        self.first_panels: list[int] = []
         self._panels: list[tuple[int, ...]] = []
         self._sources: list[tuple[int, float]] = []
         # Padding adds at most a third, and pairing more than pays for its scales.
         self._weights, self._filled = aligned(weights.size * 3 // 2), 0
 
         alike = defaultdict(list)
-        opens = changes(columns.stages, columns.targets).tolist()
+        targets = columns.targets // LANES * LANES
+        opens = changes(columns.stages, targets).tolist()
         for start, stop in pairwise([*opens, len(columns)]):
             alike[int(columns.stages[start]), columns.sources[start:stop].tobytes()].append(start)
         for (stage, packed), starts in alike.items():
             sources = np.frombuffer(packed, columns.sources.dtype)
             cells = weights[np.add.outer(starts, np.arange(len(sources)))]
-            self._add_matrix(_Matrix(stage, columns.targets[starts], sources, cells))
+            self._add_matrix(_Matrix(stage, targets[starts], sources, cells))
 
-    def arrays(self) -> tuple[Ints, Ints, Ints, Floats]:
-        """The blocks, their sources, their panels, and the weights of those."""
+    def arrays(self) -> tuple[Ints, Ints, Floats]:
+        """The sources of all blocks, their panels, and the weights of those."""
         return (
-            np.array(self._blocks, dtype_of(Block)),
             np.array(self._sources, dtype_of(Source)),
             np.array(self._panels, dtype_of(Panel)),
             self._weights[: self._filled],
@@ -86,17 +79,15 @@ class Blocks:
 
         for start in range(0, len(sources), MOST_SOURCES):
             part = slice(start, start + MOST_SOURCES)
-            first_source, first_panel = len(self._sources), len(self._panels)
+            self.stages.append(matrix.stage)
+            self.first_sources.append(len(self._sources))
+            self.first_panels.append(len(self._panels))
             self._sources += zip(sources[part].tolist(), source_scales[part].tolist(), strict=True)
             for n in range(0, wide, WIDTH):
                 self._add_wide(matrix, short, slice(n, n + WIDTH), part)
             for n in range(wide, count):
                 unscaled = matrix.weights[n, part] / source_scales[part, None]
                 self._add_panel(NARROW, matrix.targets[n : n + 1], unscaled)
-            self._blocks.append(
-                ((first_source, len(self._sources)), (first_panel, len(self._panels)))
-            )
-            self.stages.append(matrix.stage)
 
     def _add_wide(
         self, matrix: _Matrix, short: Shortened | None, packets: slice, part: slice

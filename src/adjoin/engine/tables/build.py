@@ -157,7 +157,7 @@ def _programs(
         assemble(closure(copies[~lexical], families, semiring), semiring, scratch),
         assemble(operands[0], semiring, scratch),
         assemble(operands[1], semiring, scratch),
-        assemble(left_corners(), semiring, scratch, has_zeros=False),
+        assemble(left_corners(), semiring, scratch),
     )
 
 

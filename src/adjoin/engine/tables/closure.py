@@ -23,10 +23,9 @@ from adjoin.analysis.graphs import adjacency, component_levels, components
 from adjoin.analysis.limits import MAX_DENSE, MAX_EDGE_VISITS, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.packets import LANES, padded
-from adjoin.engine.kernels.machinery.programs import apply, close_paths
 from adjoin.engine.kernels.machinery.semirings import Semiring
-from adjoin.engine.kernels.machinery.structs import handle
-from adjoin.engine.tables.assembly import assemble
+from adjoin.engine.kernels.programs.running import close_paths
+from adjoin.engine.tables.assembly import unit_runner
 from adjoin.engine.tables.steps import Steps, changes
 from adjoin.errors import ConvergenceError
 
@@ -97,8 +96,8 @@ def _round_trips(edges: Steps, graph: _Graph, spare: Ints, semiring: Semiring) -
     stages = np.where(graph.is_cut, graph.depth.max() + 1, graph.depth).astype(np.int32)
     landing = np.where(graph.is_cut, spare, np.arange(len(spare), dtype=np.int32))
     trip = Steps.of(landing[edges.targets], edges.sources, edges.weights, stages[edges.targets])
-    size = padded(spare.max() + 1) + LANES
-    program = handle(assemble(trip, semiring, size))
+    size = padded(spare.max() + 1)
+    run_from = unit_runner(trip, semiring, size)
 
     cut = np.flatnonzero(graph.is_cut)
     cut = cut[np.argsort(graph.component[cut], kind="stable")]
@@ -109,9 +108,7 @@ def _round_trips(edges: Steps, graph: _Graph, spare: Ints, semiring: Semiring) -
     for n in range(max(map(len, groups))):
         # Components do not meet, so one run serves the nth cut symbol of each.
         large = [number for number, group in enumerate(groups) if len(group) > n]
-        x = np.zeros(size)
-        x[[groups[number][n] for number in large]] = 1.0
-        apply(semiring, program, x)
+        x = run_from([groups[number][n] for number in large])
         for number in large:
             trips[number][:, n] = x[spare[groups[number]]]
     steps = []

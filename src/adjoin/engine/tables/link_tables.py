@@ -8,13 +8,11 @@ import numpy as np
 from adjoin.analysis.limits import MAX_DENSE, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, Links
-from adjoin.engine.kernels.machinery.packets import LANES, padded
-from adjoin.engine.kernels.machinery.programs import apply
+from adjoin.engine.kernels.machinery.packets import padded
 from adjoin.engine.kernels.machinery.semirings import Semiring
-from adjoin.engine.kernels.machinery.structs import handle
 from adjoin.engine.rules.fronts import is_context
 from adjoin.engine.rules.split import Rules
-from adjoin.engine.tables.assembly import assemble, single_steps
+from adjoin.engine.tables.assembly import single_steps, unit_runner
 from adjoin.engine.tables.closure import closure
 from adjoin.engine.tables.steps import Steps
 
@@ -29,14 +27,12 @@ def _above(steps: Steps, contexts: Ints, count: int, semiring: Semiring) -> Step
     """What a closure makes of a weight of 1 on each of some contexts, listed under that one."""
     rows = [steps[np.arange(0)]]
     if len(contexts):
-        size = padded(max(count, steps.targets.max(initial=0) + 1)) + LANES
+        size = padded(max(count, steps.targets.max(initial=0) + 1))
         require_small(len(contexts) * (len(steps) + size), MAX_PRODUCTS, "multiplications")
-        program = handle(assemble(steps, semiring, size))
+        run_from = unit_runner(steps, semiring, size)
     entries = 0
     for context in contexts:
-        x = np.zeros(size)
-        x[context] = 1.0
-        apply(semiring, program, x)
+        x = run_from([context])
         targets = np.flatnonzero(x[:count])
         require_small(entries := entries + len(targets), MAX_DENSE, "numbers")
         rows.append(Steps.of(targets, np.full(len(targets), context), x[targets], context))

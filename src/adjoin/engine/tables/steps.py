@@ -53,19 +53,19 @@ def _sort_key(*keys: Ints) -> Ints:
     return packed
 
 
-def bundle(steps: Steps, sources: Ints, semiring: Semiring) -> tuple[Steps, Floats, Steps]:
-    """Bundle the steps that share a stage, a packet of targets and their entry in `sources`.
+def bundle(steps: Steps, keys: Ints, semiring: Semiring) -> tuple[Steps, Floats, Steps]:
+    """Bundle the steps that share a stage, a packet of targets and a key.
 
-    Gives one step for each bundle that pays, in order of those three; the packet of weights of
-    each; and the steps that are left over, which include all whose entry is negative.
+    Gives one step from each bundle that pays, in order of those three; the packet of weights of
+    each; and the steps that are left over, which include all whose key is -1.
     """
-    key = _sort_key(steps.stages, steps.targets // LANES, sources + LANES)
+    key = _sort_key(steps.stages, steps.targets // LANES, keys + 1)
     order = np.argsort(key)
     key.sort()
     starts = changes(key)
     del key
     sizes, firsts = np.diff(starts, append=len(steps)), order[starts]
-    pays = (sizes >= _WORTH_A_PACKET) & (sources[firsts] >= 0)
+    pays = (sizes >= _WORTH_A_PACKET) & (keys[firsts] >= 0)
     firsts, numbers = firsts[pays], np.where(pays, np.cumsum(pays) - 1, -1)
 
     # The steps that are left over go to a last packet, which is thrown away.
@@ -75,6 +75,4 @@ def bundle(steps: Steps, sources: Ints, semiring: Semiring) -> tuple[Steps, Floa
     places += steps.targets % LANES
     weights = np.zeros((len(firsts) + 1, LANES))
     semiring.plus.at(weights.ravel(), places, steps.weights)
-    targets = steps.targets[firsts] // LANES * LANES
-    bundles = Steps.of(targets, sources[firsts], steps.weights[firsts], steps.stages[firsts])
-    return bundles, weights[:-1], steps[np.flatnonzero(places < 0)]
+    return steps[firsts], weights[:-1], steps[np.flatnonzero(places < 0)]

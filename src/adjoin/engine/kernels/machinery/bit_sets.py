@@ -1,4 +1,4 @@
-"""Sets of the numbers from 0 to 63, as the bits of one integer. `&` and `|` combine them."""
+"""Sets of the packets in a *tile* of 64, as the bits of one integer. `&` and `|` combine them."""
 
 from typing import Any
 
@@ -7,8 +7,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from adjoin.engine.kernels.machinery.buffers import WORD
+from adjoin.engine.kernels.machinery.buffers import WORD, element_address
+from adjoin.engine.kernels.machinery.jit import inlined
 from adjoin.engine.kernels.machinery.packets import operation
+
+TILE = 64
 
 
 @intrinsic
@@ -32,3 +35,22 @@ def count_below(_: Any, bits: Any, limit: Any) -> Any:
         return builder.ctpop(builder.and_(bits, lower))
 
     return operation(types.int64, emit, types.int64, types.int64)
+
+
+@intrinsic
+def nonzero_bytes(_: Any, buffer: Any, at: Any) -> Any:
+    """The set of the n for which buffer[at + n] is not zero."""
+    tile = ir.VectorType(ir.IntType(8), TILE)
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        address = element_address(context, builder, buffer, *values, reach=TILE)
+        flags = builder.load(builder.bitcast(address, tile.as_pointer()), align=1)
+        return builder.bitcast(builder.icmp_unsigned("!=", flags, tile(None)), WORD)
+
+    return types.int64(buffer, types.int64), generate
+
+
+@inlined
+def below(bits: int, limit: int) -> int:
+    """The members that are less than `limit`, which may be any integer."""
+    return bits if limit >= TILE else bits & ~(-1 << max(limit, 0))

@@ -11,8 +11,8 @@ from typing import Annotated, NamedTuple
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.lexicon import Lexicon
-from adjoin.engine.kernels.machinery.programs import Program, Step
 from adjoin.engine.kernels.machinery.structs import Index, Indices
+from adjoin.engine.kernels.programs.forms import Program, Step
 
 PLUG, CONCAT, OUTER_LEFT, PAIR, INNER_RIGHT, INNER_LEFT, OUTER_RIGHT, NEST = range(8)
 COPY, WORD = range(8, 10)

@@ -6,6 +6,7 @@ from adjoin.arrays import Floats
 from adjoin.engine.kernels.machinery.jit import inlined
 from adjoin.engine.kernels.machinery.semirings import Semiring, add_to
 from adjoin.engine.kernels.machinery.structs import Bytes, Indices, Integers
+from adjoin.engine.kernels.machinery.vectors import Vector, mark
 
 
 class Lexicon(NamedTuple):
@@ -44,15 +45,17 @@ def _codes_of(lexicon: Lexicon, run: int) -> tuple[Bytes, int]:
 
 
 @inlined
-def add_word(semiring: Semiring, lexicon: Lexicon, word: int, x: Floats) -> None:
+def add_word(semiring: Semiring, lexicon: Lexicon, word: int, x: Vector) -> None:
     """x[X] += weight(X → word)"""
     for n in range(lexicon.starts[word], lexicon.starts[word + 1]):
-        add_to(semiring, x, lexicon.symbols[n], lexicon.weights[n])
+        add_to(semiring, x.weights, lexicon.symbols[n], lexicon.weights[n])
+        mark(x, lexicon.symbols[n])
     for run in range(lexicon.run_starts[word], lexicon.run_starts[word + 1]):
         codes, first = _codes_of(lexicon, run)
         for n in range(len(codes)):
             weight = lexicon.row_weights[first + n] * lexicon.levels[codes[n]]
-            add_to(semiring, x, lexicon.row_symbols[first + n], weight)
+            add_to(semiring, x.weights, lexicon.row_symbols[first + n], weight)
+            mark(x, lexicon.row_symbols[first + n])
 
 
 @inlined

@@ -15,16 +15,16 @@ NEST         W(i,k,l,j) += U(a,k,l,p) V(i,a,p,j)    (5)
 The earlier child is written first. Where it is a string, it already includes the rule's weight.
 """
 
-from adjoin.engine.kernels.machinery.bit_sets import count_below, lowest, without_lowest
+from adjoin.engine.kernels.machinery.bit_sets import TILE, count_below, lowest, without_lowest
 from adjoin.engine.kernels.machinery.jit import inlined
 from adjoin.engine.kernels.machinery.layout import INNER_LEFT, INNER_RIGHT, OUTER_LEFT, PAIR, PLUG
 from adjoin.engine.kernels.machinery.operands import Mode, inside, join, number, owe, packet, shared
 from adjoin.engine.kernels.machinery.packets import LANES, has_weight, prefetch, splat
 from adjoin.engine.kernels.machinery.semirings import SUM, add_to, lane_total, plus
+from adjoin.engine.kernels.machinery.vectors import mark
 from adjoin.engine.kernels.recurrences.copy_rules import add_above, links_under, owed_from_above
 from adjoin.engine.kernels.recurrences.nest_product import AHEAD, multiply_strips
 from adjoin.engine.kernels.storage.column import (
-    TILE,
     Directory,
     earlier,
     earlier_string,
@@ -89,6 +89,7 @@ def pair(mode: Mode, work: Workspace, chart: Directory, sheet: Sheet) -> None:
                     for i in shared(W, A):
                         owed += join(mode, number(W, i * LANES + k % LANES), number(A, i), right)
                     owe(B, owed)
+                    mark(work.y, run.later)
 
 
 @inlined
@@ -122,6 +123,7 @@ def outer_right(mode: Mode, work: Workspace, chart: Directory, p: int, item: Ite
             prefetch(U.inside, n * LANES + AHEAD)
             owed += join(mode, packet(W, places[n] // LANES), packet(U, n), right)
         owe(A, link.weight * owed)
+        mark(work.y, link.source)
         if mode.differentiates:
             add_to(SUM, work.link_gradients, rule, inside(A) * owed)
 

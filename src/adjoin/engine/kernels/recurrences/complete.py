@@ -1,6 +1,7 @@
 """Completion: the inside weights of all items that end at the new word, from short to long."""
 
 from adjoin.arrays import Ints
+from adjoin.engine.kernels.machinery.bit_sets import TILE
 from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine
 from adjoin.engine.kernels.machinery.layout import (
     CONCAT,
@@ -12,10 +13,11 @@ from adjoin.engine.kernels.machinery.layout import (
     UNIT,
 )
 from adjoin.engine.kernels.machinery.operands import completion
-from adjoin.engine.kernels.machinery.packets import LANES, has_weight, masked, packets, wipe
-from adjoin.engine.kernels.machinery.programs import run
+from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets
 from adjoin.engine.kernels.machinery.semirings import Semiring, is_selective
 from adjoin.engine.kernels.machinery.structs import row
+from adjoin.engine.kernels.machinery.vectors import clear, copy_scaled, keep_masked, mark, sift
+from adjoin.engine.kernels.programs.running import run
 from adjoin.engine.kernels.recurrences.binary_rules import (
     concat,
     inner_left,
@@ -26,10 +28,10 @@ from adjoin.engine.kernels.recurrences.binary_rules import (
     plug,
 )
 from adjoin.engine.kernels.recurrences.copy_rules import copy_up, links_under
-from adjoin.engine.kernels.storage.column import TILE, Column, Directory, columns_in, first_front
-from adjoin.engine.kernels.storage.item_lists import clear, record
+from adjoin.engine.kernels.storage.column import Column, Directory, columns_in, first_front
+from adjoin.engine.kernels.storage.item_lists import forget, record, record_marked
 from adjoin.engine.kernels.storage.lines import add_waiting, drain, fill, later_line, parent_line
-from adjoin.engine.kernels.storage.scratch import BATCH, Workspace, sift
+from adjoin.engine.kernels.storage.scratch import BATCH, Workspace
 from adjoin.engine.kernels.storage.sheets import (
     Sheet,
     close_sheets,
@@ -49,8 +51,7 @@ def _finish_string(semiring: Semiring, work: Workspace, start: Column, beam: flo
     where it starts, or that the beam cuts."""
     tables, x, expected = work.tables, work.x, start.expected
     run(semiring, tables.programs.copies, x, expected)
-    for n in range(tables.categories // LANES, len(expected)):
-        packets(x)[n * LANES] = masked(packets(x)[n * LANES], expected[n])
+    keep_masked(x, tables.categories, expected)
     if beam:
         # Cutting a front could drop a context but keep its parent, and lose its best derivation.
         stop = tables.fronts if is_selective(semiring) else tables.contexts
@@ -63,8 +64,8 @@ def _list_operands(work: Workspace, i: int, first_kind: int, last_kind: int) -> 
     extents, operands = work.tables.extents, work.tables.operands
     start, stop = extents[first_kind].start * LANES, extents[last_kind].predictions * LANES
     if start < stop:
-        record(work.strings, (0, i, 0, 0), work.x, operands, start, stop)
-        wipe(work.x, operands + start, operands + stop)
+        record_marked(work.strings, (0, i, 0, 0), work.x, operands, start, stop)
+        clear(work.x, operands + start, operands + stop)
 
 
 @inlined
@@ -80,7 +81,7 @@ def _note_fronts(work: Workspace, column: Column, i: int) -> None:
     tables, fronts = work.tables, column.fronts
     kept = row(work.fronts, column.j - 1 - i, tables.contexts - tables.fronts)
     for at in range(0, len(kept), LANES):
-        packets(kept)[at] = weights = packets(work.x)[tables.fronts + at]
+        packets(kept)[at] = weights = packets(work.x.weights)[tables.fronts + at]
         if has_weight(weights):
             fronts.start, fronts.stop = i, max(fronts.stop, i + 1)
 
@@ -123,7 +124,7 @@ def _complete_contexts(
     semiring: Semiring, work: Workspace, chart: Directory, p: int, keep_items: bool
 ) -> None:
     """Finish the contexts whose right sides start at p, and join all that starts at p."""
-    mode, tables, x = completion(semiring), work.tables, work.x
+    mode, tables, x = completion(semiring), work.tables, work.x.weights
     sheet = sheet_at(mode, work, chart[p])
     pair(mode, work, chart, sheet)
     if work.sheets.opened[p]:
@@ -169,31 +170,30 @@ def complete(
     column.j, waiting.start, waiting.packets = j, j, 0
     if not close_sheets(work, chart):
         return False, 0.0
-    clear(work.strings)
-    clear(work.contexts)
-    clear(work.items)
-    wipe(x, tables.operands, tables.scratch)
+    for tile in range(lines.tiles):
+        lines.waiting_chunks[tile] = 0
+    forget(work.strings)
+    forget(work.contexts)
+    forget(work.items)
     first_gap, sentence, held = first_front(chart), 0.0, 0
     for p in range(j - 1, -1, -1):
         is_word = p == j - 1
+        clear(x, 0, tables.contexts)
         if is_word:
-            for at in range(0, tables.contexts, LANES):
-                packets(x)[at] = packets(work.word)[at] * scale
+            copy_scaled(work.word, scale, x, tables.contexts)
             run(semiring, programs.from_categories, x, chart[p].expected)
-        else:
-            wipe(x, 0 if p == j - 2 else tables.categories, tables.contexts)
-        found = drain(semiring, parent_line(lines, p), tables.parent, x) or is_word
-        if found:
+        if drain(semiring, parent_line(lines, p), tables.parent, x) or is_word:
             _finish_string(semiring, work, chart[p], beam)
             if keep_items:
-                record(work.items, (0, p, 0, 0), x, 0, 0, tables.contexts)
+                record_marked(work.items, (0, p, 0, 0), x, 0, 0, tables.contexts)
             run(semiring, programs.string_operands, x, column.expected[:0])
             _list_operands(work, p, OUTER_LEFT, PAIR)
             if p >= first_gap:
                 _list_gap_operands(semiring, work, column, p)
             stop = extent.words if is_word else extent.phrases
-            held |= fill(later_line(lines, p), tables.later, x, extent.start, stop) << p % BATCH
-        filled = add_waiting(work, j - 1 - p, chart[p].expected_slots, waiting.packets, found)
+            awaited = chart[p].waiting.chunks
+            held |= fill(later_line(lines, p), tables.later, x, awaited, stop) << p % BATCH
+        filled = add_waiting(work, j - 1 - p, chart[p].expected_slots, waiting.packets)
         if filled > waiting.packets:
             waiting.start, waiting.packets = p, filled
         if held:
@@ -202,10 +202,11 @@ def complete(
         _note_fronts(work, column, p)
         if p >= first_gap:
             _complete_contexts(semiring, work, chart, p, keep_items)
-        sentence = x[tables.root]
+        sentence = x.weights[tables.root]
     if first_front(chart) <= j:
-        wipe(x, 0, tables.contexts)
-        x[UNIT] = 1.0
+        clear(x, 0, tables.contexts)
+        x.weights[UNIT] = 1.0
+        mark(x, UNIT)
         _list_gap_operands(semiring, work, column, j)
     overflowed = work.strings.usage[0].overflowed | work.contexts.usage[0].overflowed
     return not (overflowed or work.items.usage[0].overflowed), sentence

@@ -1,6 +1,6 @@
 """The copy rules between contexts, W(i, k, l, j) += V(i, k, l, j), with their cycles summed.
 
-Those between strings are programs: see `machinery/programs.py`.
+Those between strings are programs: see `kernels/programs`.
 """
 
 from typing import Any

@@ -3,8 +3,8 @@
 from adjoin.engine.kernels.machinery.jit import inlined
 from adjoin.engine.kernels.machinery.operands import Operand
 from adjoin.engine.kernels.machinery.packets import LANES, Packet, packets, prefetch
-from adjoin.engine.kernels.machinery.programs import Step
 from adjoin.engine.kernels.machinery.semirings import Semiring, plus
+from adjoin.engine.kernels.programs.forms import Step
 from adjoin.engine.kernels.storage.column import Contexts
 from adjoin.engine.kernels.storage.item_lists import Item
 from adjoin.engine.kernels.storage.sheets import Sheet, strip_of

@@ -7,14 +7,15 @@ often each symbol is expected to stand there: its *share*.
 from typing import Annotated, Any, NamedTuple
 
 from adjoin.arrays import Floats, Ints
-from adjoin.engine.kernels.machinery.bit_sets import lowest, without_lowest
+from adjoin.engine.kernels.machinery.bit_sets import TILE, lowest, without_lowest
 from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine
 from adjoin.engine.kernels.machinery.layout import CONCAT, UNIT
 from adjoin.engine.kernels.machinery.operands import OUTSIDE
 from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets, wipe
-from adjoin.engine.kernels.machinery.programs import run_transposed
 from adjoin.engine.kernels.machinery.semirings import SUM, add_to
 from adjoin.engine.kernels.machinery.structs import Indices, Integers, floats_in, row, viewer
+from adjoin.engine.kernels.machinery.vectors import Vector, clear, mark, sift
+from adjoin.engine.kernels.programs.running import run_transposed
 from adjoin.engine.kernels.recurrences.binary_rules import (
     concat,
     inner_left,
@@ -26,7 +27,6 @@ from adjoin.engine.kernels.recurrences.binary_rules import (
 )
 from adjoin.engine.kernels.recurrences.copy_rules import contexts_in, copy_down
 from adjoin.engine.kernels.storage.column import (
-    TILE,
     Column,
     Directory,
     columns_in,
@@ -44,7 +44,7 @@ from adjoin.engine.kernels.storage.lines import (
     parent_line,
 )
 from adjoin.engine.kernels.storage.memory import copy_into
-from adjoin.engine.kernels.storage.scratch import Workspace, sift
+from adjoin.engine.kernels.storage.scratch import Workspace
 from adjoin.engine.kernels.storage.sheets import (
     Sheet,
     close_sheets,
@@ -98,13 +98,13 @@ def _with_buffers(visit: Visit) -> Visit:
 
 
 @routine
-def _tally_rules(tally: Tally, x: Floats, y: Floats, start: int, stop: int) -> None:
+def _tally_rules(tally: Tally, x: Vector, y: Vector, start: int, stop: int) -> None:
     """Add to the gradients of the rules that add to a range of places."""
     for target in range(start, stop if len(tally.rules) else start):
-        outside = y[target]
+        outside = y.weights[target]
         if outside > 0.0:
             for rule in range(tally.starts[target], tally.starts[target + 1]):
-                tally.rules[rule] += outside * x[tally.sources[rule]]
+                tally.rules[rule] += outside * x.weights[tally.sources[rule]]
 
 
 @inlined
@@ -121,37 +121,46 @@ def _settle_string(work: Workspace, visit: Visit, item: Item, is_word: bool) -> 
     Gives False if it has no share.
     """
     tables, programs, x, y = work.tables, work.tables.programs, work.x, work.y
-    run_transposed(programs.gap_operands, y)
-    run_transposed(programs.string_operands, y)
-    found = sift(y, 0, tables.contexts, x, visit.floor)
+    run_transposed(programs.gap_operands, y, x.marks)
+    run_transposed(programs.string_operands, y, x.marks)
+    found = sift(y, 0, tables.contexts, x.weights, visit.floor)
     if found:
-        run_transposed(programs.copies, y)
+        run_transposed(programs.copies, y, x.marks)
         if is_word:
-            run_transposed(programs.from_categories, y)
-            run_transposed(programs.within_categories, y)
-        sift(y, 0, tables.contexts, x, visit.floor)
+            run_transposed(programs.from_categories, y, x.marks)
+            run_transposed(programs.within_categories, y, x.marks)
+        sift(y, 0, tables.contexts, x.weights, visit.floor)
         _tally_rules(visit.tally, x, y, 0, tables.contexts)
         _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
-        _note_shares(visit, item, y)
-    wipe(y, tables.operands, tables.scratch)
+        _note_shares(visit, item, y.weights)
+    clear(y, tables.operands, tables.scratch)
     return found
+
+
+@inlined
+def _sift_contexts(work: Workspace, floor: float) -> bool:
+    tables = work.tables
+    for at in range(tables.contexts, tables.operands, LANES):
+        mark(work.y, at)
+    return sift(work.y, tables.contexts, tables.operands, work.x.weights, floor)
 
 
 @inlined
 def _settle_context(work: Workspace, visit: Visit, item: Item, sheet: Sheet, at: int) -> None:
     """The same for an item of contexts, which lies at `at` in the matrices of its sheet."""
     tables, links, x, y = work.tables, work.tables.links, work.x, work.y
-    recall(visit.kept, item, x, tables.contexts, tables.operands)
-    gather(tables, sheet, sheet.outside, at, y)
-    if sift(y, tables.contexts, tables.operands, x, visit.floor):
-        copy_down(tables, links.copy_closure, y)
-        sift(y, tables.contexts, tables.operands, x, visit.floor)
+    wipe(x.weights, tables.contexts, tables.operands)
+    recall(visit.kept, item, x)
+    gather(tables, sheet, sheet.outside, at, y.weights)
+    if _sift_contexts(work, visit.floor):
+        copy_down(tables, links.copy_closure, y.weights)
+        _sift_contexts(work, visit.floor)
         for rule in range(links.copies[0], links.copies[links.contexts]):
-            parent = contexts_in(tables, y)[links.steps[rule].target * LANES]
-            child = contexts_in(tables, x)[links.steps[rule].source * LANES]
+            parent = contexts_in(tables, y.weights)[links.steps[rule].target * LANES]
+            child = contexts_in(tables, x.weights)[links.steps[rule].source * LANES]
             add_to(SUM, work.link_gradients, rule, parent * child)
-        _note_shares(visit, item, y)
-    scatter(tables, sheet, sheet.outside, at, y)
+        _note_shares(visit, item, y.weights)
+    scatter(tables, sheet, sheet.outside, at, y.weights)
 
 
 @inlined
@@ -209,8 +218,8 @@ def _outside_contexts(
                     _settle_context(work, visit, items[last], sheet, strip.origin + i * LANES)
                     last -= 1
                 else:
-                    wipe(work.y, tables.contexts, tables.operands)
-                    scatter(tables, sheet, sheet.outside, strip.origin + i * LANES, work.y)
+                    wipe(work.y.weights, tables.contexts, tables.operands)
+                    scatter(tables, sheet, sheet.outside, strip.origin + i * LANES, work.y.weights)
         pair(OUTSIDE, work, chart, sheet)
     return unread
 
@@ -218,19 +227,25 @@ def _outside_contexts(
 @routine
 def _owed_to_earlier_string(work: Workspace, column: Column, i: int) -> bool:
     """Put in y the gradient that later columns gave to the operands of the string (i, j)."""
-    operands, found = work.y[work.tables.operands : work.tables.scratch], False
+    y, operands, found = work.y, work.tables.operands, False
     gradients = earlier(OUTSIDE, column, column.strings.values).outside
     for run in column.strings.runs:
         if run.start <= i < run.stop and gradients[run.origin + i] > 0:
-            operands[run.slot], found = gradients[run.origin + i], True
+            y.weights[operands + run.slot], found = gradients[run.origin + i], True
+            mark(y, operands + run.slot)
     gradients = earlier(OUTSIDE, column, column.waiting.values).outside
     for tile in range(work.lines.tiles if column.waiting.start <= i < column.j else 0):
         waiting = waiting_tiles(column, i, work.lines.tiles)[tile]
         chunks, n = waiting.chunks, waiting.first_packet
         while chunks:
-            owed = packets(gradients)[n * LANES]
-            packets(operands)[(tile * TILE + lowest(chunks)) * LANES] = owed
-            found, chunks, n = found | has_weight(owed), without_lowest(chunks), n + 1
+            at, owed = (
+                operands + (tile * TILE + lowest(chunks)) * LANES,
+                packets(gradients)[n * LANES],
+            )
+            if has_weight(owed):
+                packets(y.weights)[at], found = owed, True
+                mark(y, at)
+            chunks, n = without_lowest(chunks), n + 1
     return found
 
 
@@ -239,7 +254,7 @@ def _owed_to_later_string(work: Workspace, chart: Directory, p: int) -> bool:
     """Take CONCAT back to the string in hand, which starts at p, and to those that wait at p."""
     tables, lines, extent = work.tables, work.lines, work.tables.extents[CONCAT]
     stop = extent.words if p == len(chart) - 2 else extent.phrases
-    if fill(later_line(lines, p), tables.later, work.x, extent.start, stop):
+    if fill(later_line(lines, p), tables.later, work.x, chart[p].waiting.chunks, stop):
         for i in range(p - 1, chart[p].waiting.start - 1, -1):
             concat(OUTSIDE, work, chart, i, p, range((stop + TILE - 1) // TILE))
     return drain(SUM, owed_line(lines), tables.later, work.y)
@@ -255,12 +270,12 @@ def outside(work: Workspace, directory: Ints, given: Visit, seed: float) -> bool
     tables, lines, x, y, items = work.tables, work.lines, work.x, work.y, visit.kept.items
     if not close_sheets(work, chart):
         return False
-    wipe(x, 0, tables.scratch)
-    wipe(y, 0, tables.scratch)
-    x[UNIT] = 1.0
+    clear(x, 0, tables.contexts)
+    x.weights[UNIT] = 1.0
+    mark(x, UNIT)
     _owed_to_earlier_string(work, chart[j], j)
     _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
-    wipe(y, tables.operands, tables.scratch)
+    clear(y, tables.operands, tables.scratch)
     unread, first_gap, stop = len(chart[j].contexts.items), first_front(chart), len(items)
     for p in range(j):
         # For each p, completion listed the string (p, j) and then the contexts with l = p.
@@ -268,23 +283,29 @@ def outside(work: Workspace, directory: Ints, given: Visit, seed: float) -> bool
         while start and items[start - 1].k and items[start - 1].l == p:
             start -= 1
         has_string = start > 0 and items[start - 1].k == 0 and items[start - 1].i == p
+        clear(x, 0, tables.contexts)
+        clear(y, 0, tables.contexts)
         if has_string:
-            recall(visit.kept, items[start - 1], x, 0, tables.contexts)
-        else:
-            wipe(x, 0, tables.contexts)
-        wipe(y, 0, tables.contexts)
+            recall(visit.kept, items[start - 1], x)
         if p >= first_gap:
             unread = _outside_contexts(work, chart, visit, p, items[start:stop], unread)
         stop = start - has_string
         if has_string:
             found = _owed_to_later_string(work, chart, p)
             found |= _owed_to_earlier_string(work, chart[j], p)
-            y[tables.root] += 0.0 if p else seed
+            y.weights[tables.root] += 0.0 if p else seed
+            mark(y, tables.root)
             found |= p == 0 or p >= first_gap
             if found and _settle_string(work, visit, items[stop], p == j - 1):
-                fill(parent_line(lines, p), tables.parent, y, 0, tables.extents[CONCAT].words)
+                fill(
+                    parent_line(lines, p),
+                    tables.parent,
+                    y,
+                    lines.every_chunk,
+                    tables.extents[CONCAT].words,
+                )
                 if p == j - 1 and len(visit.tally.words):
-                    copy_into(row(visit.tally.words, p, tables.fronts), y[: tables.fronts])
+                    copy_into(row(visit.tally.words, p, tables.fronts), y.weights[: tables.fronts])
     for p in range(j):
         erase(parent_line(lines, p))
     for rule in range(len(visit.tally.links)):

@@ -8,8 +8,9 @@ from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.jit import inlined, kernel
 from adjoin.engine.kernels.machinery.operands import PREDICT
 from adjoin.engine.kernels.machinery.packets import LANES, above, packets, wipe
-from adjoin.engine.kernels.machinery.programs import run
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
+from adjoin.engine.kernels.machinery.vectors import clear, mark
+from adjoin.engine.kernels.programs.running import run
 from adjoin.engine.kernels.recurrences.binary_rules import (
     concat,
     inner_left,
@@ -36,7 +37,7 @@ from adjoin.engine.kernels.storage.sheets import (
 @inlined
 def _predict_contexts(work: Workspace, chart: Directory) -> None:
     """G(i, k, j), from the widest left side inwards, and what it gives to the strings at j."""
-    tables, y, sheet = work.tables, work.y, sheet_at(PREDICT, work, chart[len(chart) - 1])
+    tables, y, sheet = work.tables, work.y.weights, sheet_at(PREDICT, work, chart[len(chart) - 1])
     wipe(sheet.outside, 0, len(sheet.outside))
     mark_fronts(work, chart, sheet)
     join_earlier_contexts(PREDICT, work, chart, sheet)
@@ -63,8 +64,9 @@ def predict(work: Workspace, directory: Ints, root: float) -> bool:
     chart, j, tables = columns_in(directory), len(directory) - 1, work.tables
     if not lay_out_sheet(work, chart):
         return False
-    wipe(work.y, 0, tables.contexts)
-    work.y[tables.root] = 0.0 if j else root
+    clear(work.y, 0, tables.contexts)
+    work.y.weights[tables.root] = 0.0 if j else root
+    mark(work.y, tables.root)
     if has_sheet(chart[j]):
         _predict_contexts(work, chart)
     for i in range(j - 1, chart[j].waiting.start - 1, -1):
@@ -84,10 +86,10 @@ def predict_first_children(semiring: Semiring, work: Workspace, directory: Ints)
     run(semiring, tables.programs.left_corners, y, column.expected[:0])
     forward, expected = packets(column.forward), column.expected
     for n in range(len(expected)):
-        forward[n * LANES] = weights = packets(y)[n * LANES]
+        forward[n * LANES] = weights = packets(y.weights)[n * LANES]
         expected[n] = above(weights, 0.0)
     forward, expected = packets(column.slot_forward), column.expected_slots
     for n in range(len(expected)):
-        forward[n * LANES] = weights = read_chunk(tables.parent, n, y)
+        forward[n * LANES] = weights = read_chunk(tables.parent, n, y.weights)
         expected[n] = above(weights, 0.0)
     return has_sheet(column)

@@ -1,12 +1,14 @@
 """The rules X → word: the probability of the next word, given the forward weights F."""
 
 from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.bit_sets import TILE, lowest, without_lowest
 from adjoin.engine.kernels.machinery.jit import kernel
 from adjoin.engine.kernels.machinery.lexicon import add_word, weigh_words
-from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets, wipe
-from adjoin.engine.kernels.machinery.programs import run, run_transposed
-from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
+from adjoin.engine.kernels.machinery.packets import LANES, above, masked, packets, splat
+from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, lane_total
 from adjoin.engine.kernels.machinery.structs import floats_in
+from adjoin.engine.kernels.machinery.vectors import clear, mark, marked
+from adjoin.engine.kernels.programs.running import run, run_transposed
 from adjoin.engine.kernels.storage.column import columns_in
 from adjoin.engine.kernels.storage.scratch import Workspace
 
@@ -19,23 +21,28 @@ def weigh(semiring: Semiring, work: Workspace, directory: Ints, word: int) -> tu
     its category. That is where `complete` starts from.
     """
     tables, x, column = work.tables, work.word, columns_in(directory)[len(directory) - 1]
-    wipe(x, 0, tables.contexts)
+    clear(x, 0, tables.contexts)
     add_word(semiring, tables.lexicon, word, x)
     run(SUM, tables.programs.within_categories, x, column.expected[:0])
-    forward, whole, syntactic = column.forward, 0.0, 0.0
-    for at in range(0, tables.fronts, LANES):
-        for symbol in range(at, at + LANES if has_weight(packets(x)[at]) else 0):
-            whole += forward[symbol] * x[symbol]
-            is_category = symbol < tables.categories and x[symbol] > 0.0
-            syntactic += forward[symbol] * (tables.totals[symbol] if is_category else x[symbol])
-    return whole, syntactic
+    whole = syntactic = splat(0.0)
+    for tile in range(0, tables.fronts, TILE * LANES):
+        bits = marked(x, tile, tables.fronts)
+        while bits:
+            at, bits = tile + lowest(bits) * LANES, without_lowest(bits)
+            forward, yields = packets(column.forward)[at], packets(x.weights)[at]
+            whole += forward * yields
+            if at < tables.categories:
+                yields = masked(packets(tables.totals)[at], above(yields, 0.0))
+            syntactic += forward * yields
+    return lane_total(SUM, whole), lane_total(SUM, syntactic)
 
 
 @kernel
 def weigh_all(work: Workspace, directory: Ints, by_row: Floats, weights: Floats) -> None:
     """weights[a] := the sum of F[X] * weight(X → a), after F has spread through the categories."""
-    tables, forward = work.tables, columns_in(directory)[len(directory) - 1].forward
+    tables, y, forward = work.tables, work.y, columns_in(directory)[len(directory) - 1].forward
     for at in range(0, tables.contexts, LANES):
-        packets(work.y)[at] = packets(forward)[at]
-    run_transposed(tables.programs.within_categories, work.y)
-    weigh_words(tables.lexicon, work.y, floats_in(by_row), floats_in(weights))
+        packets(y.weights)[at] = packets(forward)[at]
+        mark(y, at)
+    run_transposed(tables.programs.within_categories, y, work.everything)
+    weigh_words(tables.lexicon, y.weights, floats_in(by_row), floats_in(weights))

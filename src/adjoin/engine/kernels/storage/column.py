@@ -16,12 +16,9 @@ from adjoin.engine.kernels.machinery.structs import Bytes, Index, Indices, Integ
 from adjoin.engine.kernels.storage.item_lists import Item
 from adjoin.engine.kernels.storage.memory import Memory, counterpart
 
-TILE = 64
-"""So many chunks of slots make a *tile*, whose sets of chunks are the bits of an integer."""
-
 
 class Tile:
-    """The packets that one waiting string has in one tile."""
+    """The packets that one waiting string has in one tile of chunks."""
 
     chunks: int
     """the set of those that are not zero"""
@@ -37,6 +34,8 @@ class Waiting:
     start: int
     """the least i that has any"""
     packets: int
+    chunks: Integers
+    """[tile] -> the set of chunks that have any"""
     tiles: Annotated[Ints, Tile]
     """[j - 1 - i, tile]"""
     values: Floats

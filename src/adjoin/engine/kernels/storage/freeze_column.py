@@ -98,6 +98,7 @@ def freeze_inside(work: Workspace, directory: Ints, block: Floats) -> int:
     column.expected_slots = take(memory, column.expected_slots, work.lines.slots // LANES)
 
     starts = column.j - waiting.start
+    waiting.chunks = keep(memory, work.lines.waiting_chunks)
     waiting.tiles = keep(memory, work.lines.waiting_tiles[: starts * work.lines.tiles])
     waiting.values = keep(memory, work.lines.waiting_values[: waiting.packets * LANES])
     starts = column.j - fronts.start if fronts.stop else 0

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from adjoin.arrays import Floats
-from adjoin.engine.kernels.machinery.bit_sets import lowest, without_lowest
+from adjoin.engine.kernels.machinery.bit_sets import TILE, below, lowest, without_lowest
 from adjoin.engine.kernels.machinery.jit import inlined, routine
-from adjoin.engine.kernels.machinery.layout import CONCAT, CONSECUTIVE, SAME, Slots
+from adjoin.engine.kernels.machinery.layout import CONSECUTIVE, SAME, SCATTERED, Slots
 from adjoin.engine.kernels.machinery.operands import Mode, Operand
 from adjoin.engine.kernels.machinery.packets import (
     LANES,
@@ -16,11 +16,11 @@ from adjoin.engine.kernels.machinery.packets import (
     packets,
     pick,
     splat,
-    wipe,
 )
 from adjoin.engine.kernels.machinery.semirings import Semiring, add_to
 from adjoin.engine.kernels.machinery.structs import Bytes, Integers, row
-from adjoin.engine.kernels.storage.column import TILE, Directory
+from adjoin.engine.kernels.machinery.vectors import Vector, mark, marked
+from adjoin.engine.kernels.storage.column import Directory
 from adjoin.engine.kernels.storage.scratch import BATCH, Lines, Workspace
 
 
@@ -94,22 +94,34 @@ def read_chunk(slots: Slots, n: int, x: Floats) -> Packet:
     return splat(x[chunk.first]) if chunk.shape == SAME else pick(x, slots.places, n * LANES)
 
 
+@inlined
+def _may_have_weight(slots: Slots, n: int, x: Vector) -> bool:
+    chunk = slots.chunks[n]
+    marks = x.marks[chunk.first // LANES] | x.marks[(chunk.first + LANES - 1) // LANES]
+    return (marks != 0) | (chunk.shape == SCATTERED)
+
+
 @routine
-def fill(line: Line, slots: Slots, x: Floats, start: int, stop: int) -> bool:
-    """line[slot] := x[the slot's symbol], for a range of chunks. Gives False if all are zero."""
+def fill(line: Line, slots: Slots, x: Vector, wanted: Integers, stop: int) -> bool:
+    """line[slot] := x[the slot's symbol], for the `wanted` chunks before `stop`.
+
+    Chunks that are zero are left out of the line's sets, unwritten. Gives False if all are.
+    """
     found = False
     for tile in range(len(line.chunks)):
-        chunks = 0
-        for n in range(max(start, tile * TILE), min(stop, tile * TILE + TILE)):
-            packets(line.weights)[n * LANES] = weights = read_chunk(slots, n, x)
-            chunks |= has_weight(weights) << n % TILE
+        bits, chunks = below(wanted[tile], stop - tile * TILE), 0
+        while bits:
+            n, bits = tile * TILE + lowest(bits), without_lowest(bits)
+            if _may_have_weight(slots, n, x):
+                packets(line.weights)[n * LANES] = weights = read_chunk(slots, n, x.weights)
+                chunks |= has_weight(weights) << n % TILE
         line.chunks[tile] = chunks
         found |= chunks != 0
     return found
 
 
 @routine
-def drain(semiring: Semiring, line: Line, slots: Slots, x: Floats) -> bool:
+def drain(semiring: Semiring, line: Line, slots: Slots, x: Vector) -> bool:
     """x[the slot's symbol] += line[slot], which is then zeroed. Gives False if all were zero."""
     found = False
     for tile in range(len(line.chunks)):
@@ -120,12 +132,16 @@ def drain(semiring: Semiring, line: Line, slots: Slots, x: Floats) -> bool:
             packets(line.weights)[n * LANES] = splat(0.0)
             found |= has_weight(weights)
             if chunk.shape == CONSECUTIVE:
-                add_to(semiring, packets(x), chunk.first, weights)
+                add_to(semiring, packets(x.weights), chunk.first, weights)
+                mark(x, chunk.first)
+                mark(x, chunk.first + LANES - 1)
             elif chunk.shape == SAME:
-                add_to(semiring, x, chunk.first, weights)
+                add_to(semiring, x.weights, chunk.first, weights)
+                mark(x, chunk.first)
             else:
                 for slot in range(LANES):
-                    add_to(semiring, x, slots.places[n * LANES + slot], lane(weights, slot))
+                    add_to(semiring, x.weights, slots.places[n * LANES + slot], lane(weights, slot))
+                    mark(x, slots.places[n * LANES + slot])
     return found
 
 
@@ -133,31 +149,33 @@ def drain(semiring: Semiring, line: Line, slots: Slots, x: Floats) -> bool:
 def erase(line: Line) -> None:
     """Set a line to zero."""
     for tile in range(len(line.chunks)):
-        if line.chunks[tile]:
-            wipe(
-                line.weights, tile * TILE * LANES, min((tile + 1) * TILE * LANES, len(line.weights))
-            )
-            line.chunks[tile] = 0
+        chunks, line.chunks[tile] = line.chunks[tile], 0
+        while chunks:
+            packets(line.weights)[(tile * TILE + lowest(chunks)) * LANES] = splat(0.0)
+            chunks = without_lowest(chunks)
 
 
 @routine
-def add_waiting(work: Workspace, number: int, expected: Bytes, filled: int, found: bool) -> int:
+def add_waiting(work: Workspace, number: int, expected: Bytes, filled: int) -> int:
     """Move the earlier operands of CONCAT out of x, as the column's waiting string of this number.
 
-    Those whose parents are not `expected` are dropped, and x is not read unless a string was
-    `found`. Takes and gives the number of packets that the column's waiting strings have.
+    Those whose parents are not `expected` are dropped. Takes and gives the number of packets that
+    the column's waiting strings have.
     """
-    lines, extent = work.lines, work.tables.extents[CONCAT]
-    operands = packets(work.x[work.tables.operands : work.tables.scratch])
-    start, stop = extent.start, extent.predictions if found else 0
+    lines, x, operands = work.lines, work.x, work.tables.operands
     tiles = row(lines.waiting_tiles, number, lines.tiles)
     for tile in range(len(tiles)):
         tiles[tile].first_packet, chunks = filled, 0
-        for n in range(max(start, tile * TILE), min(stop, tile * TILE + TILE)):
-            weights, operands[n * LANES] = masked(operands[n * LANES], expected[n]), splat(0.0)
+        bits = marked(x, operands + tile * TILE * LANES, operands + lines.slots)
+        while bits:
+            n, bits = tile * TILE + lowest(bits), without_lowest(bits)
+            at = operands + n * LANES
+            weights = masked(packets(x.weights)[at], expected[n])
+            packets(x.weights)[at], x.marks[at // LANES] = splat(0.0), False
             # An empty packet is written too, and then overwritten: that is quicker than a branch.
             packets(lines.waiting_values)[filled * LANES] = weights
             chunks |= has_weight(weights) << n % TILE
             filled += has_weight(weights)
         tiles[tile].chunks = chunks
+        lines.waiting_chunks[tile] |= chunks
     return filled

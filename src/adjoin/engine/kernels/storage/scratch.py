@@ -6,8 +6,8 @@ from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.jit import inlined
 from adjoin.engine.kernels.machinery.layout import Tables
 from adjoin.engine.kernels.machinery.operands import Mode, Operand
-from adjoin.engine.kernels.machinery.packets import LANES, above, has_weight, masked, packets
 from adjoin.engine.kernels.machinery.structs import Bytes, Integers
+from adjoin.engine.kernels.machinery.vectors import Vector
 from adjoin.engine.kernels.storage.column import Run, Strip, Tile
 from adjoin.engine.kernels.storage.item_lists import ItemList
 
@@ -31,6 +31,9 @@ class Lines(NamedTuple):
     owed: Floats
     owed_chunks: Integers
     """one line: their forward or outside weights"""
+    every_chunk: Integers
+    """[tile] -> the set of all its chunks"""
+    waiting_chunks: Integers
     waiting_tiles: Annotated[Ints, Tile]
     waiting_values: Floats
     """the new column's waiting strings"""
@@ -59,12 +62,14 @@ class Workspace(NamedTuple):
     """The tables, and the scratch arrays of one thread."""
 
     tables: Tables
-    word: Floats
+    word: Vector
     """[symbol] -> the weight with which it yields the word that was weighed last"""
-    x: Floats
+    x: Vector
     """the vector of the item in hand: inside weights"""
-    y: Floats
-    """forward or outside weights"""
+    y: Vector
+    """forward or outside weights. In both, the contexts are copied in and out, and not marked."""
+    everything: Bytes
+    """a mark for every packet of such a vector"""
     lines: Lines
     sheets: Sheets
     fronts: Floats
@@ -84,21 +89,4 @@ class Workspace(NamedTuple):
 @inlined
 def string_in_hand(mode: Mode, work: Workspace) -> Operand:
     """The string (p, j) that is being finished, as a number for each symbol."""
-    return Operand(work.x, work.y, not mode.completes, 0, 0, 0)
-
-
-@inlined
-def sift(x: Floats, start: int, stop: int, test: Floats, floor: float) -> bool:
-    """Zero each x[n] unless test[n] > 0 and, given a floor, their product is above it.
-
-    Gives False if nothing is left.
-    """
-    left = False
-    for at in range(start, stop, LANES):
-        weights = packets(x)[at]
-        if has_weight(weights):
-            other = packets(test)[at]
-            weights = masked(weights, above(other, 0.0) & above(weights * other, floor or -1.0))
-            packets(x)[at] = weights
-            left |= has_weight(weights)
-    return left
+    return Operand(work.x.weights, work.y.weights, not mode.completes, 0, 0, 0)

@@ -1,0 +1,89 @@
+"""Programs: linear maps, as lists of steps `x[target] += weight * x[source]`.
+
+Every linear map over strings is one, the closures of cyclic rules included. A program is a sequence
+of stages, and the steps of one stage do not feed each other. Each step is stored in the cheapest of
+three forms: in a dense block, in a diagonal, or singly. All are listed under the packet that holds
+their source, so those whose source has no weight are never looked at.
+"""
+
+from typing import Annotated, NamedTuple
+
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.structs import Index, Range
+from adjoin.engine.kernels.programs.panels import Panel
+
+MOST_SOURCES = 256
+"""in one block"""
+
+
+class SourceTile(NamedTuple):
+    """The packets of one tile that hold sources. Each has an entry in a list, in order."""
+
+    start: Index
+    """the place of the tile"""
+    first_entry: Index
+    packets: int
+    """their set"""
+
+
+class Source(NamedTuple):
+    """A source of a block, and a factor that all the weights from it have in common."""
+
+    place: Index
+    scale: float
+
+
+class Block(NamedTuple):
+    """A dense matrix of weights, cut into panels that share their sources."""
+
+    tiles: Range
+    """whose entries are `source_ranges`"""
+    first_source: Index
+    panels: Range
+
+
+class Diagonal(NamedTuple):
+    """A packet of sources that goes lane by lane to a packet of targets."""
+
+    target: Index
+    source: Index
+
+
+class Step(NamedTuple):
+    """x[target] += weight * x[source]"""
+
+    target: Index
+    source: Index
+    weight: float
+
+
+class Group(NamedTuple):
+    """The diagonals and single steps of one stage whose sources lie in one packet."""
+
+    diagonals: Range
+    steps: Range
+
+
+class Stage(NamedTuple):
+    """The steps that can be taken once the stages before are done."""
+
+    blocks: Range
+    tiles: Range
+    """whose entries are `groups`"""
+
+
+class Program(NamedTuple):
+    """A linear map over one vector, a part of which it may use as scratch space."""
+
+    scratch: Range
+    stages: Annotated[Ints, Stage]
+    tiles: Annotated[Ints, SourceTile]
+    blocks: Annotated[Ints, Block]
+    source_ranges: Annotated[Ints, Range]
+    sources: Annotated[Ints, Source]
+    panels: Annotated[Ints, Panel]
+    panel_weights: Floats
+    groups: Annotated[Ints, Group]
+    diagonals: Annotated[Ints, Diagonal]
+    diagonal_weights: Floats
+    steps: Annotated[Ints, Step]

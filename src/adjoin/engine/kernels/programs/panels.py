@@ -1,0 +1,140 @@
+"""Panels: the dense part of a program, and its innermost loops."""
+
+from typing import Any, NamedTuple
+
+from adjoin.engine.kernels.machinery.jit import inlined
+from adjoin.engine.kernels.machinery.packets import (
+    LANES,
+    Packet,
+    has_weight,
+    packets,
+    splat,
+    unpair,
+)
+from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, add_to, lane_total, plus
+from adjoin.engine.kernels.machinery.structs import Bytes, Index
+from adjoin.engine.kernels.machinery.vectors import Vector, mark
+
+WIDTH = 4
+"""The packets of targets in a wide panel. So many sums at once keep the multipliers busy."""
+
+NARROW, WIDE, PAIRED = range(3)
+"""The forms of a panel, whose weights lie source by source.
+
+NARROW   one packet of weights a source, for the targets `a`
+WIDE     four packets a source
+PAIRED   four packets of scales for the targets, and then two packets a source, which `unpair`
+         turns into four. It holds weights of up to 21 significant bits, exactly, in half the room.
+"""
+
+
+class Panel(NamedTuple):
+    """The weights from all the sources of a block to a few packets of targets."""
+
+    form: Index
+    weights: int
+    """where they start"""
+    a: Index
+    b: Index
+    c: Index
+    d: Index
+    """the packets of targets. Those that are not needed are packet 0, and get weight 0."""
+
+
+class LiveSource:
+    """A source of a block that takes part in a product."""
+
+    number: int
+    """within the block"""
+    value: float
+    """its weight times its scale, or in the transposed product what it is owed"""
+
+
+@inlined
+def is_wanted(panel: Panel, wanted: Bytes) -> bool:
+    """Whether any target is in its packet's mask, or lies past the packets that have one."""
+    if max(panel.a, panel.b, panel.c, panel.d) >= len(wanted) * LANES:
+        return True
+    masks = wanted[panel.a // LANES] | wanted[panel.b // LANES]
+    return (masks | wanted[panel.c // LANES] | wanted[panel.d // LANES]) != 0
+
+
+@inlined
+def _four_packets(form: int, weights: Any, start: int, source: int) -> tuple[Packet, ...]:
+    """The weights from one source of a wide or paired panel."""
+    if form == PAIRED:
+        at = start + (WIDTH + 2 * source) * LANES
+        (a, b), (c, d) = unpair(weights[at]), unpair(weights[at + LANES])
+        return a, b, c, d
+    at = start + WIDTH * source * LANES
+    return weights[at], weights[at + LANES], weights[at + 2 * LANES], weights[at + 3 * LANES]
+
+
+@inlined
+def _scaled(form: int, weights: Any, start: int, four: Any) -> tuple[Packet, ...]:
+    """Four packets, multiplied by the scales of a panel's targets."""
+    if form != PAIRED:
+        return four
+    scales = _four_packets(WIDE, weights, start, 0)
+    return four[0] * scales[0], four[1] * scales[1], four[2] * scales[2], four[3] * scales[3]
+
+
+@inlined
+def _wide_sums(semiring: Semiring, form: int, weights: Any, start: int, live: Any) -> Any:
+    a = b = c = d = splat(0.0)
+    for source in live:
+        w, value = _four_packets(form, weights, start, source.number), source.value
+        a, b = plus(semiring, a, w[0] * value), plus(semiring, b, w[1] * value)
+        c, d = plus(semiring, c, w[2] * value), plus(semiring, d, w[3] * value)
+    return _scaled(form, weights, start, (a, b, c, d))
+
+
+@inlined
+def follow_panel(semiring: Semiring, panel: Panel, weights: Any, live: Any, vector: Vector) -> None:
+    """Add the products of the `live` sources to the panel's targets."""
+    x = packets(vector.weights)
+    mark(vector, panel.a)
+    if panel.form == NARROW:
+        total = x[panel.a]
+        for source in live:
+            product = weights[panel.weights + source.number * LANES] * source.value
+            total = plus(semiring, total, product)
+        x[panel.a] = total
+        return
+    # With the form as a constant, each call becomes a loop of its own.
+    if panel.form == PAIRED:
+        a, b, c, d = _wide_sums(semiring, PAIRED, weights, panel.weights, live)
+    else:
+        a, b, c, d = _wide_sums(semiring, WIDE, weights, panel.weights, live)
+    add_to(semiring, x, panel.a, a)
+    add_to(semiring, x, panel.b, b)
+    add_to(semiring, x, panel.c, c)
+    add_to(semiring, x, panel.d, d)
+    mark(vector, panel.b)
+    mark(vector, panel.c)
+    mark(vector, panel.d)
+
+
+@inlined
+def has_marks(panel: Panel, vector: Vector) -> bool:
+    """Whether any of its targets is marked."""
+    marks = vector.marks
+    first_two = marks[panel.a // LANES] | marks[panel.b // LANES]
+    return (first_two | marks[panel.c // LANES] | marks[panel.d // LANES]) != 0
+
+
+@inlined
+def reverse_panel(panel: Panel, weights: Any, live: Any, vector: Vector) -> None:
+    """Add to the value of each `live` source its products with the panel's targets."""
+    y = packets(vector.weights)
+    targets = y[panel.a], y[panel.b], y[panel.c], y[panel.d]
+    a, b, c, d = _scaled(panel.form, weights, panel.weights, targets)
+    if not has_weight(a if panel.form == NARROW else a + b + c + d):
+        return
+    for source in live:
+        if panel.form == NARROW:
+            total = a * weights[panel.weights + source.number * LANES]
+        else:
+            w = _four_packets(panel.form, weights, panel.weights, source.number)
+            total = a * w[0] + b * w[1] + c * w[2] + d * w[3]
+        source.value += lane_total(SUM, total)

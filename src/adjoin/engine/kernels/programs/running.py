@@ -1,0 +1,169 @@
+"""Running a program over a vector, forwards or transposed."""
+
+from typing import Annotated, Any
+
+from adjoin.arrays import Floats, Ints
+from adjoin.engine.kernels.machinery.bit_sets import (
+    count_below,
+    lowest,
+    nonzero_bytes,
+    without_lowest,
+)
+from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine
+from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets
+from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, add_to, is_selective
+from adjoin.engine.kernels.machinery.structs import Bytes, floats_in, on_stack, row, within
+from adjoin.engine.kernels.machinery.vectors import Vector, clear, mark
+from adjoin.engine.kernels.programs.forms import MOST_SOURCES, Block, Group, Program, SourceTile
+from adjoin.engine.kernels.programs.panels import (
+    LiveSource,
+    follow_panel,
+    has_marks,
+    is_wanted,
+    reverse_panel,
+)
+
+_room_for_live_sources = on_stack(Annotated[Ints, LiveSource], MOST_SOURCES)
+
+
+@inlined
+def _marked_in(tile: SourceTile, marks: Bytes) -> int:
+    return tile.packets & nonzero_bytes(marks, tile.start // LANES)
+
+
+@inlined
+def _entry(tile: SourceTile, packet: int) -> int:
+    return tile.first_entry + count_below(tile.packets, packet)
+
+
+@inlined
+def _live_sources(program: Program, block: Block, x: Vector, room: Any) -> Any:
+    """The sources of a block whose weights are above zero."""
+    count = 0
+    for tile in within(program.tiles, block.tiles):
+        bits = _marked_in(tile, x.marks)
+        while bits:
+            sources, bits = program.source_ranges[_entry(tile, lowest(bits))], without_lowest(bits)
+            for n in range(sources.start, sources.stop):
+                # A zero is written too, and then overwritten: that is quicker than a branch.
+                value = x.weights[program.sources[n].place] * program.sources[n].scale
+                room[count].number, room[count].value = n - block.first_source, value
+                count += value > 0.0
+    return room[:count]
+
+
+@inlined
+def _follow_group(semiring: Semiring, program: Program, group: Group, x: Vector) -> None:
+    for n in range(group.diagonals.start, group.diagonals.stop):
+        diagonal, weights = program.diagonals[n], packets(program.diagonal_weights)[n * LANES]
+        product = weights * packets(x.weights)[diagonal.source]
+        add_to(semiring, packets(x.weights), diagonal.target, product)
+        mark(x, diagonal.target)
+    for step in within(program.steps, group.steps):
+        add_to(semiring, x.weights, step.target, step.weight * x.weights[step.source])
+        mark(x, step.target)
+
+
+@routine
+def run(semiring: Semiring, program: Program, x: Vector, wanted: Bytes) -> None:
+    """x := A x, where A is the program's matrix.
+
+    `wanted` has a mask for each of the first packets of x. The places that are not in their mask
+    may be left out, which skips the work for them. An empty buffer leaves out nothing.
+    """
+    room = _room_for_live_sources()
+    for stage in program.stages:
+        for block in within(program.blocks, stage.blocks):
+            live = _live_sources(program, block, x, room)
+            for n in range(block.panels.start, block.panels.stop if len(live) else 0):
+                if is_wanted(program.panels[n], wanted):
+                    follow_panel(
+                        semiring, program.panels[n], packets(program.panel_weights), live, x
+                    )
+        for tile in within(program.tiles, stage.tiles):
+            bits = _marked_in(tile, x.marks)
+            while bits:
+                packet, bits = lowest(bits), without_lowest(bits)
+                if has_weight(packets(x.weights)[tile.start + packet * LANES]):
+                    _follow_group(semiring, program, program.groups[_entry(tile, packet)], x)
+    clear(x, program.scratch.start, program.scratch.stop)
+
+
+@inlined
+def _reverse_block(program: Program, block: Block, y: Vector, wanted: Bytes, room: Any) -> None:
+    count = 0
+    for tile in within(program.tiles, block.tiles):
+        bits = _marked_in(tile, wanted)
+        while bits:
+            sources, bits = program.source_ranges[_entry(tile, lowest(bits))], without_lowest(bits)
+            for n in range(sources.start, sources.stop):
+                room[count].number, room[count].value = n - block.first_source, 0.0
+                count += 1
+    for n in range(block.panels.start, block.panels.stop if count else 0):
+        if has_marks(program.panels[n], y):
+            reverse_panel(program.panels[n], packets(program.panel_weights), room[:count], y)
+    for live in room[:count]:
+        if live.value > 0.0:
+            source = program.sources[block.first_source + live.number]
+            y.weights[source.place] += live.value * source.scale
+            mark(y, source.place)
+
+
+@inlined
+def _reverse_group(program: Program, group: Group, y: Vector) -> None:
+    for n in range(group.diagonals.start, group.diagonals.stop):
+        diagonal, weights = program.diagonals[n], packets(program.diagonal_weights)[n * LANES]
+        product = weights * packets(y.weights)[diagonal.target]
+        add_to(SUM, packets(y.weights), diagonal.source, product)
+    for step in within(program.steps, group.steps):
+        y.weights[step.source] += step.weight * y.weights[step.target]
+
+
+@routine
+def run_transposed(program: Program, y: Vector, wanted: Bytes) -> None:
+    """y := Aᵀ y: the stages in reverse, each step from its target to its source.
+
+    `wanted` has a mark for each packet of y, like those of a vector. Only marked ones are added to.
+    """
+    room = _room_for_live_sources()
+    for packet in range(program.scratch.start // LANES, program.scratch.stop // LANES):
+        wanted[packet] = True
+    for last in range(len(program.stages) - 1, -1, -1):
+        for block in within(program.blocks, program.stages[last].blocks):
+            _reverse_block(program, block, y, wanted, room)
+        for tile in within(program.tiles, program.stages[last].tiles):
+            bits = _marked_in(tile, wanted)
+            while bits:
+                packet, bits = lowest(bits), without_lowest(bits)
+                _reverse_group(program, program.groups[_entry(tile, packet)], y)
+                mark(y, tile.start + packet * LANES)
+    clear(y, program.scratch.start, program.scratch.stop)
+
+
+@kernel
+def apply(semiring: Semiring, program: Program, x: Vector) -> None:
+    """x := A x, for callers in Python."""
+    run(semiring, program, x, x.marks[:0])
+
+
+@kernel
+def close_paths(semiring: Semiring, matrix: Floats) -> bool:
+    """K := K + K² + K³ + …, by Kleene's elimination; False if the series diverges.
+
+    Only the pivots subtract, so tiny entries keep their relative accuracy and zeros stay zero.
+    Rows are padded to whole packets.
+    """
+    (size, width), paths = matrix.shape, floats_in(matrix)
+    for via in range(size):
+        onward = row(paths, via, width)
+        loop = 0.0 if is_selective(semiring) else onward[via]
+        if loop >= 1.0:
+            return False
+        for column in range(size):
+            onward[column] /= 1.0 - loop
+        for start in range(size):
+            known = row(paths, start, width)
+            to_via = known[via]
+            for at in range(0, width if start != via and to_via > 0.0 else 0, LANES):
+                add_to(semiring, packets(known), at, to_via * packets(onward)[at])
+    return True
