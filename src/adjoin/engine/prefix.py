@@ -143,7 +143,7 @@ class Prefix:
         engine, chart = self._guard.upper_engine, self._upper
         with rounding_up():
             chart = chart or engine.start()
-            for word in self._words[len(chart.columns) - 1 :] if chart else ():
+            for word in self._words[chart.length :] if chart else ():
                 chart = chart and safeguard.advance(engine, chart, word, self._settings)
         self._upper = chart
         return chart

@@ -1,9 +1,16 @@
-"""The chart: one immutable column for each position, built from the columns before it."""
+"""The chart: one immutable column for each position, built from the columns before it.
+
+A word's probability needs only the columns before it. So its own column is put off until the next
+question is asked. If that is about one word, as it mostly is, the column is built for that word
+alone, without the items that wait for others.
+"""
+
+from __future__ import annotations
 
 import math
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +18,7 @@ import numpy as np
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart import memory_limit
 from adjoin.engine.chart.memory_limit import MAX_MEMORY, require
-from adjoin.engine.chart.workspace import Scratch
+from adjoin.engine.chart.workspace import Scan, Scratch
 from adjoin.engine.kernels.machinery.layout import Tables
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
 from adjoin.engine.kernels.machinery.structs import dtype_of
@@ -50,17 +57,65 @@ class Column(NamedTuple):
     items: Items | None
 
 
-class Chart(NamedTuple):
-    """The columns of a possible prefix. Charts that branch share the columns that they can."""
+class _Built(NamedTuple):
+    """The columns of a prefix. Prefixes that branch share the columns that they can."""
 
     columns: tuple[Column, ...]
     directory: Ints
-    logprob: float
-    """of the prefix"""
     end: float
-    """Pr(the sentence ends here | prefix)"""
     size: int
-    """in bytes"""
+
+
+_END = Scan(-1)
+"""In place of the next word: no word follows."""
+
+
+class Chart:
+    """A possible prefix. Its columns may lack what waits for a further word: `Engine` adds that."""
+
+    __slots__ = ("_before", "_engine", "_latest", "_whole", "_word", "length", "logprob")
+
+    def __init__(
+        self, engine: Engine, before: _Built, word: tuple[Scan, float, Settings], logprob: float
+    ) -> None:
+        self._engine, self._before, self._word = engine, before, word
+        self.length, self.logprob = len(before.columns), logprob
+        """the number of words in the prefix, and its log probability"""
+        self._whole: _Built | None = None
+        self._latest: tuple[Scan, _Built] | None = None
+
+    def whole(self) -> _Built:
+        """The columns, built for any next word."""
+        self._whole = self._whole or self._engine.build(self._before, *self._word, None)
+        return self._whole
+
+    def before(self, following: Scan) -> _Built:
+        """The columns, built at least for this next word."""
+        if self._whole:
+            return self._whole
+        latest = self._latest
+        if latest is None or latest[0].word != following.word:
+            built = self._engine.build(self._before, *self._word, following)
+            self._latest = latest = following, built
+        return latest[1]
+
+    def _any(self) -> _Built:
+        return self._latest[1] if self._latest else self.before(_END)
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """One for each position, from 0."""
+        return self._any().columns
+
+    @property
+    def end(self) -> float:
+        """Pr(the sentence ends here | prefix)"""
+        return self._any().end
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self._any().size
 
 
 _NO_MEMORY = np.empty(0)
@@ -80,7 +135,8 @@ def with_gradients(chart: Chart) -> tuple[Ints, list[Floats]]:
 
     Each is a twin of a column's memory, and holds the gradients in the same layout.
     """
-    directory, twins = chart.directory.copy(), [np.zeros(len(c.inside)) for c in chart.columns]
+    built = chart._any()
+    directory, twins = built.directory.copy(), [np.zeros(len(c.inside)) for c in built.columns]
     directory.view(_ENTRY)[:, 0]["gradients"] = [(twin.ctypes.data, len(twin)) for twin in twins]
     return directory, twins
 
@@ -107,7 +163,7 @@ class Engine:
     def scratch(self) -> Scratch:
         """The calling thread's workspace."""
         if not hasattr(self._threads, "scratch"):
-            self._threads.scratch = Scratch(self.tables)
+            self._threads.scratch = Scratch(self.tables, self.semiring)
         return self._threads.scratch
 
     def start(self) -> Chart | None:
@@ -115,78 +171,81 @@ class Engine:
         total = self.empty + self.wordy
         if total == 0:
             return None
-        nothing = Chart(
-            (), np.zeros((0, _ENTRY_WORDS), np.int64), math.log(total), self.empty / total, 0
-        )
-        return self._extend(nothing, -1, 1.0, Settings())
+        nothing = _Built((), np.zeros((0, _ENTRY_WORDS), np.int64), self.empty / total, 0)
+        chart = Chart(self, nothing, (_END, 1.0, Settings()), math.log(total))
+        chart.whole()
+        return chart
+
+    def _weigh(self, chart: Chart, word: Scan) -> tuple[_Built, float, float]:
+        built, scratch = chart.before(word), self.scratch
+        return built, *weigh(scratch.work, built.directory, scratch.scanned(word))
 
     def weigh(self, chart: Chart, word: str) -> tuple[float, float]:
         """Pr(word | prefix), and the probability that a category which can yield it comes next."""
         if word not in self.numbers:
             return 0.0, 0.0
-        return weigh(self.semiring, self.scratch.work, chart.directory, self.numbers[word])
+        return self._weigh(chart, Scan(self.numbers[word]))[1:]
 
     def weigh_all(self, chart: Chart) -> Floats:
         """Pr(word | prefix) for each of `words`."""
         by_row, weights = np.empty(len(self.tables.lexicon.row_weights)), np.empty(len(self.words))
-        weigh_all(self.scratch.work, chart.directory, by_row, weights)
+        directory = chart.whole().directory
+        weigh_all(self.scratch.work, directory, by_row, weights)
         return weights
 
     def advance(self, chart: Chart, word: str, settings: Settings) -> Chart | None:
         """The chart with one more word, or None if that word cannot come next."""
-        probability, _ = self.weigh(chart, word)
+        if word not in self.numbers:
+            return None
+        scan = Scan(self.numbers[word])
+        built, probability, _ = self._weigh(chart, scan)
         if probability == 0:
             return None
-        return self._extend(chart, self.numbers[word], probability, settings)
+        scale = 1 / max(probability, sys.float_info.min)
+        return Chart(self, built, (scan, scale, settings), chart.logprob - math.log(scale))
 
     def require_room(self, chart: Chart, words_left: int, max_memory: int) -> None:
         """Raise `LimitError` now if so many more words would pass the memory limit by far."""
-        if memory_limit.is_time_to_forecast(len(chart.columns), chart.size, max_memory):
-            sizes = [column.inside.nbytes + column.forward.nbytes for column in chart.columns]
-            memory_limit.require_forecast(sizes, words_left, max_memory)
+        built = chart._before
+        if memory_limit.is_time_to_forecast(len(built.columns), built.size, max_memory):
+            sizes = [column.inside.nbytes + column.forward.nbytes for column in built.columns]
+            memory_limit.require_forecast(sizes, words_left + 1, max_memory)
 
-    def read(self, words: Sequence[str], settings: Settings) -> Chart | None:
-        """The chart of a whole sentence, or None if it is impossible."""
-        chart = self.start()
-        for done, word in enumerate(words):
-            if chart is None:
-                break
-            self.require_room(chart, len(words) - done, settings.max_memory)
-            chart = self.advance(chart, word, settings)
-        return chart if chart and chart.end else None
-
-    def _extend(self, chart: Chart, word: int, probability: float, settings: Settings) -> Chart:
-        """Add the column of the word that was weighed last."""
-        scratch, j, total = self.scratch, len(chart.columns), self.empty + self.wordy
-        scale = 1 / max(probability, sys.float_info.min)
-        budget, beam, keep_items = (
-            settings.max_memory - chart.size,
-            settings.beam,
-            settings.keep_items,
-        )
+    def build(
+        self, before: _Built, word: Scan, scale: float, settings: Settings, following: Scan | None
+    ) -> _Built:
+        """Add the column of a word. It serves only the word `following`, if that is given."""
+        scratch, j, total = self.scratch, len(before.columns), self.empty + self.wordy
+        budget = settings.max_memory - before.size
         directory = np.zeros((j + 1, _ENTRY_WORDS), np.int64)
-        directory[:j] = chart.directory
+        directory[:j] = before.directory
         scratch.cover(j, budget)
 
+        own = scratch.scanned(word) if j else scratch.no_word
+        ahead = (
+            scratch.scanned(following) if following and following is not _END else scratch.no_word
+        )
+        arguments = own, scale, ahead, following is not None, settings.beam, settings.keep_items
         while True:
-            fitted, root = complete(self.semiring, scratch.work, directory, scale, beam, keep_items)
+            fitted, root = complete(self.semiring, scratch.work, directory, *arguments)
             if fitted:
                 break
             scratch.grow(budget)
-        items = scratch.kept_items() if keep_items else None
+        items = scratch.kept_items() if settings.keep_items else None
         budget -= items.values.nbytes if items else 0
         inside = _frozen(freeze_inside, scratch, directory, budget)
         budget -= inside.nbytes
 
-        while not predict(scratch.work, directory, 1 / total):
-            scratch.grow(budget)
-        has_sheet = predict_first_children(self.semiring, scratch.work, directory)
-        forward = _frozen(freeze_forward, scratch, directory, budget) if has_sheet else _NO_MEMORY
+        forward = _NO_MEMORY
+        if following is not _END:
+            while not predict(scratch.work, directory, 1 / total):
+                scratch.grow(budget)
+            if predict_first_children(self.semiring, scratch.work, directory):
+                forward = _frozen(freeze_forward, scratch, directory, budget)
 
-        return Chart(
-            (*chart.columns, Column(word, scale, inside, forward, items)),
+        return _Built(
+            (*before.columns, Column(word.word, scale, inside, forward, items)),
             directory,
-            chart.logprob - math.log(scale),
-            root / total if j else chart.end,
+            root / total if j else before.end,
             settings.max_memory - budget + forward.nbytes,
         )

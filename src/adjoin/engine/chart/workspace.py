@@ -9,9 +9,11 @@ from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.memory_limit import refusal
 from adjoin.engine.kernels.machinery.bit_sets import TILE
 from adjoin.engine.kernels.machinery.layout import CONCAT, Tables
-from adjoin.engine.kernels.machinery.packets import LANES, PACKET_BYTES, aligned, padded
+from adjoin.engine.kernels.machinery.packets import ALL_LANES, LANES, PACKET_BYTES, aligned, padded
+from adjoin.engine.kernels.machinery.semirings import Semiring
 from adjoin.engine.kernels.machinery.structs import dtype_of, handle
-from adjoin.engine.kernels.machinery.vectors import zero_vector
+from adjoin.engine.kernels.machinery.vectors import Vector, zero_vector
+from adjoin.engine.kernels.recurrences.words import scan
 from adjoin.engine.kernels.storage.column import Run, Strip, Tile
 from adjoin.engine.kernels.storage.item_lists import Item, ItemList, Items, Usage
 from adjoin.engine.kernels.storage.scratch import BATCH, Lines, Sheets, Workspace
@@ -71,20 +73,35 @@ def _sheets(positions: int, contexts: int, packets: int) -> Sheets:
     )
 
 
+class Scan:
+    """A word, whose scan a `Scratch` may still hold. Two of these never share a scan."""
+
+    __slots__ = ("word",)
+
+    def __init__(self, word: int) -> None:
+        self.word = word
+
+
 class Scratch:
     """The workspace of one thread."""
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables = tables
+    def __init__(self, tables: Tables, semiring: Semiring) -> None:
+        self._tables, self._semiring = tables, semiring
+        self.no_word = handle(zero_vector(tables.size))
+        """the scan that has no weight"""
+        self._vectors = [handle(zero_vector(tables.size)) for _ in range(2)]
+        self._scans: list[Scan | None] = [None, None]
+        """what those two hold; the one that was asked for last comes first"""
         self._chunks = int(tables.extents[CONCAT]["predictions"])
         self._room, self.size = _LEAST_ROOM, self._size(_LEAST_ROOM)
         self.work = handle(
             Workspace(
                 tables,
-                word=zero_vector(tables.size),
                 x=zero_vector(tables.size),
                 y=zero_vector(tables.size),
                 everything=np.ones(tables.size // LANES + TILE, np.uint8),
+                useful=np.full(tables.scratch // LANES, ALL_LANES, np.uint8),
+                wanted=np.zeros(tables.scratch // LANES, np.uint8),
                 runs=_structs(Run, tables.scratch - tables.operands),
                 link_gradients=_zeros(padded(len(tables.links.steps))),
                 **self._parts(_LEAST_ROOM, _LEAST_ROOM),
@@ -134,6 +151,16 @@ class Scratch:
         if work.sheets.needed[0] > len(work.sheets.inside):
             changes["sheets"] = 2 * int(work.sheets.needed[0]) // LANES
         self._enlarge(changes, budget)
+
+    def scanned(self, wanted: Scan) -> Vector:
+        """The weights with which the symbols yield a word. They outlast the next call."""
+        scans, vectors = self._scans, self._vectors
+        if scans[0] is not wanted:
+            if scans[1] is not wanted:
+                scans[1] = None
+                scan(self._semiring, self.work, wanted.word, vectors[1])
+            self._scans, self._vectors = [wanted, scans[0]], vectors[::-1]
+        return self._vectors[0]
 
     def kept_items(self) -> Items:
         """A copy of the inside weights that `complete` was last asked to keep."""

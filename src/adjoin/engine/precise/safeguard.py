@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from adjoin.engine.chart.columns import Chart, Engine, Settings
+from adjoin.engine.kernels.programs.forms import Program
 from adjoin.engine.precise.rounding import rounding_up
 
 if TYPE_CHECKING:
@@ -52,7 +53,9 @@ class Hazards(NamedTuple):
 
 
 def _float_arrays(value: Any) -> Iterator[Floats]:
-    if isinstance(value, tuple):
+    if isinstance(value, Program):
+        yield from _float_arrays(tuple(value._replace(panel_weights=value.panel_extremes)))
+    elif isinstance(value, tuple):
         for field in value:
             yield from _float_arrays(field)
     elif isinstance(value, np.ndarray) and value.dtype.names:
@@ -90,7 +93,7 @@ def advance(engine: Engine, chart: Chart, word: str, settings: Settings) -> Char
 
 
 def read(engine: Engine, words: Sequence[str], settings: Settings) -> Chart | None:
-    """As `Engine.read`, but raises `Inexact` like `advance`."""
+    """The chart of a whole sentence, or None if it is impossible. Raises like `advance`."""
     if 0 < engine.empty + engine.wordy <= _SMALLEST_EXACT:
         raise Inexact
     chart = engine.start()

@@ -59,6 +59,8 @@ def assemble(steps: Steps, semiring: Semiring, scratch: int) -> Program:
     size = max(scratch, padded(steps.targets.max(initial=0) + 1))
     columns, column_weights, steps = bundle(steps, steps.sources, semiring)
     blocks = Blocks(columns, column_weights)
+    least = column_weights.min(where=column_weights > 0, initial=1.0)
+    extremes = np.array([least, column_weights.max(initial=0.0)])
     del column_weights
     diagonals, diagonal_weights, steps = bundle(steps, _diagonal_keys(steps), semiring)
     singles = Steps.join([steps, *blocks.left_over])
@@ -106,6 +108,7 @@ def assemble(steps: Steps, semiring: Semiring, scratch: int) -> Program:
         sources=sources,
         panels=panels,
         panel_weights=panel_weights,
+        panel_extremes=extremes,
         groups=structs(
             Group,
             diagonals=_ranges_of(groups, np.sort(diagonal_groups)),

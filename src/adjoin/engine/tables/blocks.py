@@ -10,12 +10,12 @@ from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.packets import LANES, aligned
 from adjoin.engine.kernels.machinery.structs import dtype_of
 from adjoin.engine.kernels.programs.forms import MOST_SOURCES, Source
-from adjoin.engine.kernels.programs.panels import NARROW, PAIRED, WIDE, WIDTH, Panel
-from adjoin.engine.tables.short_weights import Shortened, paired, shorten
+from adjoin.engine.kernels.programs.panels import NARROW, PACKED, WIDE, WIDTH, Panel
+from adjoin.engine.tables.short_weights import Shortened, packed, shorten
 from adjoin.engine.tables.steps import Steps, changes
 
-_FEWEST_TO_PAIR = 8
-"""With fewer sources, the scales of a paired panel would take back what it saves."""
+_FEWEST_TO_PACK = 8
+"""With fewer sources, the scales of a packed panel would take back what it saves."""
 
 
 class _Matrix(NamedTuple):
@@ -38,12 +38,12 @@ class Blocks:
         self.stages: list[int] = []
         """[block] -> its stage, in order"""
         self.left_over: list[Steps] = []
-        """the few weights that are too long for the paired panel that they lie in"""
+        """the few weights that are too long for the packed panel that they lie in"""
         self.first_sources: list[int] = []
         self.first_panels: list[int] = []
         self._panels: list[tuple[int, ...]] = []
         self._sources: list[tuple[int, float]] = []
-        # Padding adds at most a third, and pairing more than pays for its scales.
+        # Padding adds at most a third, and packing more than pays for its scales.
         self._weights, self._filled = aligned(weights.size * 3 // 2), 0
 
         alike = defaultdict(list)
@@ -66,7 +66,7 @@ class Blocks:
 
     def _add_matrix(self, matrix: _Matrix) -> None:
         count, sources = len(matrix.targets), matrix.sources
-        short = shorten(matrix.weights) if count > 1 and len(sources) >= _FEWEST_TO_PAIR else None
+        short = shorten(matrix.weights) if count > 1 and len(sources) >= _FEWEST_TO_PACK else None
         # A wide panel is padded if it takes little more room than the narrow ones would.
         fewest = 2 if short else 3
         wide = min(count, (count + WIDTH - fewest) // WIDTH * WIDTH)
@@ -100,9 +100,7 @@ class Blocks:
             return
         scales = np.zeros((WIDTH, LANES))
         scales[: len(targets)] = short.target_scales[packets]
-        self._add_panel(
-            PAIRED, targets, np.append(scales, paired(weights[:, ::2], weights[:, 1::2]))
-        )
+        self._add_panel(PACKED, targets, np.append(scales, packed(weights)))
 
     def _add_panel(self, form: int, targets: Ints, weights: Floats) -> None:
         self._panels.append((form, self._filled, *targets.tolist(), *[0] * (WIDTH - len(targets))))

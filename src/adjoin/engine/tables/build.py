@@ -6,6 +6,7 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.layout import (
+    CONCAT,
     CONSECUTIVE,
     COPY,
     IN_GAPS,
@@ -17,6 +18,7 @@ from adjoin.engine.kernels.machinery.layout import (
     WORD,
     Chunk,
     Extent,
+    Lookahead,
     Programs,
     Slots,
     Tables,
@@ -33,6 +35,7 @@ from adjoin.engine.tables.assembly import assemble
 from adjoin.engine.tables.closure import closure
 from adjoin.engine.tables.lexicon import build_lexicon
 from adjoin.engine.tables.link_tables import link
+from adjoin.engine.tables.lookahead import first_categories, required_categories
 from adjoin.engine.tables.steps import Steps
 
 _PHRASES, _WORDS, _PREDICTIONS = range(3)
@@ -119,6 +122,16 @@ def _role(slots: Ints, places: Ints, count: int) -> Slots:
     shapes = np.select(fits, [SAME, CONSECUTIVE], SCATTERED)
     chunks = structs(Chunk, shape=shapes, first=table[:, 0])
     return Slots(table.ravel().astype(np.uint32), chunks)
+
+
+def _lookahead(required: Ints, in_use: Ints) -> Lookahead:
+    """The tables for `required_categories`, given the places that hold anything."""
+    packets = np.unique(np.flatnonzero(required != UNIT) // LANES)
+    in_use = in_use[np.isin(in_use // LANES, packets)]
+    slots = np.searchsorted(packets, in_use // LANES) * LANES + in_use % LANES
+    return Lookahead(
+        packets.astype(np.uint32), _role(slots, required[in_use], len(packets) * LANES)
+    )
 
 
 def _copy_steps(rules: Rules, places: Ints) -> Steps:
@@ -211,9 +224,23 @@ def lay_out(
     placed_families[places[placed]], placed_totals[places[placed]] = 1 + ranks, totals[placed]
     feeding = Steps.of(operands + slots, places[binary.earlier], binary.weights)
     in_gap = np.isin(binary.kinds, IN_GAPS)
+    copies = Steps.join([_copy_steps(rules, places), _copy_steps(of_fronts, places)])
+    other_corners = _copy_steps(corners, places)
+    lexicon = np.flatnonzero(rules.kinds == WORD)
+    lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
+    with_words = places[rules.parents[lexicon]]
+
+    concat = binary.kinds == CONCAT
+    first = first_categories([copies, other_corners], with_words, categories, contexts)
+    always = [places[root], np.arange(fronts, contexts), copies.sources, feeding.sources[~concat]]
+    always += [places[everything.later], np.arange(categories)]
+    required = required_categories(
+        feeding[concat], first[places[binary.later[concat]]], always, scratch
+    )
+    in_use = np.concatenate([places[placed], feeding.targets])
     programs = _programs(
-        Steps.join([_copy_steps(rules, places), _copy_steps(of_fronts, places)]),
-        _copy_steps(corners, places),
+        copies,
+        other_corners,
         (feeding[~in_gap], feeding[in_gap]),
         placed_families,
         categories,
@@ -223,8 +250,6 @@ def lay_out(
     targets = places[rules.parents]
     is_own = slotted < len(own)
     targets[joining[slotted[is_own]]] = feeding.targets[is_own]
-    lexicon = np.flatnonzero(rules.kinds == WORD)
-    lexicon = lexicon[np.argsort(rules.later[lexicon], kind="stable")]
     tables = Tables(
         categories=categories,
         fronts=fronts,
@@ -238,9 +263,8 @@ def lay_out(
         extents=extents,
         parent=_role(slots, numbers[binary.parents], slot_count),
         later=_role(slots, numbers[binary.later], slot_count),
-        lexicon=build_lexicon(
-            words, rules.later[lexicon], targets[lexicon], rules.weights[lexicon]
-        ),
+        lookahead=_lookahead(required, in_use),
+        lexicon=build_lexicon(words, rules.later[lexicon], with_words, rules.weights[lexicon]),
         totals=placed_totals,
     )
     places[wrapping] = contexts + LANES * numbers[wrapping]

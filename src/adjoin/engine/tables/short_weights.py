@@ -1,8 +1,9 @@
-"""Storing a block of weights in half the room, where that loses nothing.
+"""Storing a block of weights in a quarter of the room, where that loses nothing.
 
 A trained grammar's probabilities were rounded to a few bits, and perhaps then divided by the total
-of their choice. Taking that factor out again leaves *short* weights: floats whose lower 32 bits are
-zero. Two of those fit in the place of one, and reading weights is most of the engine's work.
+of their choice. Taking that factor out again leaves *short* weights: 0, or floats from 2^-63 to 2
+with ten significant bits. Such a float can differ from the others only in 16 consecutive bits, and
+reading weights from memory is most of the engine's work.
 """
 
 from typing import NamedTuple
@@ -12,12 +13,14 @@ import numpy as np
 from adjoin.arrays import Floats, Ints
 from adjoin.grammar.choice_table import LEVELS
 
-_LOWER_HALF = 2**32 - 1
+_UNUSED_BITS = 43
+_UNUSED = 2**_UNUSED_BITS - 1
+"""The bits of a float that are zero if it is short."""
 
 _ROUNDING = 4
 """Dividing by a total, and undoing that, moves a weight by up to so many units of its last bit."""
 
-_WORTH_A_STEP = 24
+_WORTH_A_STEP = 16
 """So many short weights save more time than one weight that is too long costs."""
 
 _SAMPLES = 8
@@ -38,8 +41,8 @@ class Shortened(NamedTuple):
 
 
 def _is_short(weights: Floats) -> Ints:
-    near = (weights.view(np.int64) + _ROUNDING) & _LOWER_HALF <= 2 * _ROUNDING
-    return near & ((weights > _LEAST) | (weights == 0))
+    near = (weights.view(np.int64) + _ROUNDING) & _UNUSED <= 2 * _ROUNDING
+    return near & ((weights > 2.0**-63) & (weights < 1.5) | (weights == 0))
 
 
 def _scales(rows: Floats) -> tuple[Floats, float]:
@@ -65,11 +68,12 @@ def shorten(weights: Floats) -> Shortened | None:
     too_long = ~_is_short(scaled)
     if _WORTH_A_STEP * np.count_nonzero(too_long) > weights.size:
         return None
-    short = ((scaled.view(np.int64) + _ROUNDING) & ~_LOWER_HALF).view(np.float64)
+    short = ((scaled.view(np.int64) + _ROUNDING) & ~_UNUSED).view(np.float64)
     short[too_long] = 0.0
     return Shortened(target_scales, source_scales, short, too_long)
 
 
-def paired(upper: Floats, lower: Floats) -> Floats:
-    """Two arrays of short weights in one, as the kernels' `unpair` reads it."""
-    return (upper.view(np.uint64) | lower.view(np.uint64) >> 32).view(np.float64)
+def packed(weights: Floats) -> Floats:
+    """Short weights[source, one of four packets, lane] as one packet a source, for `unpack`."""
+    a, b, c, d = (weights.view(np.uint64) >> _UNUSED_BITS & 0xFFFF).transpose(1, 0, 2)
+    return (a << 48 | c << 32 | b << 16 | d).view(np.float64)

@@ -58,6 +58,14 @@ class Slots(NamedTuple):
     chunks: Annotated[Ints, Chunk]
 
 
+class Lookahead(NamedTuple):
+    """The packets of the vector in which some weights matter only before certain words."""
+
+    packets: Indices
+    categories: Slots
+    """a chunk for each: the category that the next word must have, or UNIT for any word"""
+
+
 class Programs(NamedTuple):
     """The linear maps over strings. A *category* is a symbol that always yields one word."""
 
@@ -119,6 +127,7 @@ class Tables(NamedTuple):
     """[kind] -> its chunks"""
     parent: Slots
     later: Slots
+    lookahead: Lookahead
     lexicon: Lexicon
     totals: Floats
     """[symbol] -> z, the weight of all that it yields"""

@@ -29,6 +29,7 @@ from adjoin.engine.kernels.machinery.jit import inlined
 
 LANES = 8
 PACKET_BYTES = 8 * LANES
+ALL_LANES = 2**LANES - 1
 
 Packet = Any
 
@@ -193,17 +194,23 @@ def masked(_: Any, packet: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def unpair(_: Any, packet: Any) -> Any:
-    """The two packets whose upper 32 bits are stored in the upper and lower halves of each lane."""
-    words = ir.VectorType(WORD, LANES)
+def unpack(_: Any, packet: Any) -> Any:
+    """The four packets of 16-bit weights that lie in one. `tables/short_weights.py` packs them."""
+    words, halves = ir.VectorType(WORD, LANES), ir.VectorType(_LANE, 2 * LANES)
 
     def emit(builder: ir.IRBuilder, packet: ir.Value) -> ir.Value:
-        bits = builder.bitcast(packet, words)
-        upper = builder.and_(bits, words([WORD(-(2**32))] * LANES))
-        lower = builder.shl(bits, words([WORD(32)] * LANES))
-        return cgutils.pack_array(builder, [builder.bitcast(b, _VECTOR) for b in (upper, lower)])
+        def every(kind: ir.VectorType, value: int) -> ir.Value:
+            return kind([kind.element(value)] * kind.count)
 
-    return operation(types.UniTuple(PACKET, 2), emit, packet)
+        four, stored = [], builder.bitcast(packet, halves)
+        for at_top in stored, builder.shl(stored, every(halves, 16)):
+            # The first of the 16 bits is 0 only for a zero, and becomes the top of the exponent.
+            shifted = builder.ashr(at_top, every(halves, 5))
+            two = builder.bitcast(builder.and_(shifted, every(halves, 0x3FFFF800)), words)
+            four += builder.and_(two, every(words, -(2**32))), builder.shl(two, every(words, 32))
+        return cgutils.pack_array(builder, [builder.bitcast(bits, _VECTOR) for bits in four])
+
+    return operation(types.UniTuple(PACKET, 4), emit, packet)
 
 
 @intrinsic

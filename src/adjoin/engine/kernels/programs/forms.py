@@ -83,6 +83,8 @@ class Program(NamedTuple):
     sources: Annotated[Ints, Source]
     panels: Annotated[Ints, Panel]
     panel_weights: Floats
+    panel_extremes: Floats
+    """the least positive weight in the panels and the greatest, which packing hides from NumPy"""
     groups: Annotated[Ints, Group]
     diagonals: Annotated[Ints, Diagonal]
     diagonal_weights: Floats

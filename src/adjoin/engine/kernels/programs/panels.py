@@ -9,7 +9,6 @@ from adjoin.engine.kernels.machinery.packets import (
     has_weight,
     packets,
     splat,
-    unpair,
 )
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, add_to, lane_total, plus
 from adjoin.engine.kernels.machinery.structs import Bytes, Index
@@ -18,13 +17,13 @@ from adjoin.engine.kernels.machinery.vectors import Vector, mark
 WIDTH = 4
 """The packets of targets in a wide panel. So many sums at once keep the multipliers busy."""
 
-NARROW, WIDE, PAIRED = range(3)
+NARROW, WIDE, PACKED = range(3)
 """The forms of a panel, whose weights lie source by source.
 
 NARROW   one packet of weights a source, for the targets `a`
 WIDE     four packets a source
-PAIRED   four packets of scales for the targets, and then two packets a source, which `unpair`
-         turns into four. It holds weights of up to 21 significant bits, exactly, in half the room.
+PACKED   four packets of scales for the targets, and then one packet a source, which `unpack`
+         turns into four. It holds weights of up to 10 significant bits, exactly.
 """
 
 
@@ -61,11 +60,9 @@ def is_wanted(panel: Panel, wanted: Bytes) -> bool:
 
 @inlined
 def _four_packets(form: int, weights: Any, start: int, source: int) -> tuple[Packet, ...]:
-    """The weights from one source of a wide or paired panel."""
-    if form == PAIRED:
-        at = start + (WIDTH + 2 * source) * LANES
-        (a, b), (c, d) = unpair(weights[at]), unpair(weights[at + LANES])
-        return a, b, c, d
+    """The weights from one source of a wide or packed panel."""
+    if form == PACKED:
+        return unpack(weights[start + (WIDTH + source) * LANES])
     at = start + WIDTH * source * LANES
     return weights[at], weights[at + LANES], weights[at + 2 * LANES], weights[at + 3 * LANES]
 
@@ -73,16 +70,20 @@ def _four_packets(form: int, weights: Any, start: int, source: int) -> tuple[Pac
 @inlined
 def _scaled(form: int, weights: Any, start: int, four: Any) -> tuple[Packet, ...]:
     """Four packets, multiplied by the scales of a panel's targets."""
-    if form != PAIRED:
+    if form != PACKED:
         return four
     scales = _four_packets(WIDE, weights, start, 0)
     return four[0] * scales[0], four[1] * scales[1], four[2] * scales[2], four[3] * scales[3]
 
 
 @inlined
-def _wide_sums(semiring: Semiring, form: int, weights: Any, start: int, live: Any) -> Any:
+def _wide_sums(
+    semiring: Semiring, form: int, weights: Any, start: int, upcoming: int, live: Any
+) -> Any:
     a = b = c = d = splat(0.0)
     for source in live:
+        if form == PACKED:
+            prefetch(weights, upcoming + (WIDTH + source.number) * LANES)
         w, value = _four_packets(form, weights, start, source.number), source.value
         a, b = plus(semiring, a, w[0] * value), plus(semiring, b, w[1] * value)
         c, d = plus(semiring, c, w[2] * value), plus(semiring, d, w[3] * value)
@@ -90,8 +91,13 @@ def _wide_sums(semiring: Semiring, form: int, weights: Any, start: int, live: An
 
 
 @inlined
-def follow_panel(semiring: Semiring, panel: Panel, weights: Any, live: Any, vector: Vector) -> None:
-    """Add the products of the `live` sources to the panel's targets."""
+def follow_panel(
+    semiring: Semiring, panel: Panel, weights: Any, upcoming: int, live: Any, vector: Vector
+) -> None:
+    """Add the products of the `live` sources to the panel's targets.
+
+    Meanwhile it fetches the weights of the panel that comes next, which start at `upcoming`.
+    """
     x = packets(vector.weights)
     mark(vector, panel.a)
     if panel.form == NARROW:
@@ -102,10 +108,10 @@ def follow_panel(semiring: Semiring, panel: Panel, weights: Any, live: Any, vect
         x[panel.a] = total
         return
     # With the form as a constant, each call becomes a loop of its own.
-    if panel.form == PAIRED:
-        a, b, c, d = _wide_sums(semiring, PAIRED, weights, panel.weights, live)
+    if panel.form == PACKED:
+        a, b, c, d = _wide_sums(semiring, PACKED, weights, panel.weights, upcoming, live)
     else:
-        a, b, c, d = _wide_sums(semiring, WIDE, weights, panel.weights, live)
+        a, b, c, d = _wide_sums(semiring, WIDE, weights, panel.weights, upcoming, live)
     add_to(semiring, x, panel.a, a)
     add_to(semiring, x, panel.b, b)
     add_to(semiring, x, panel.c, c)

@@ -53,6 +53,26 @@ def _live_sources(program: Program, block: Block, x: Vector, room: Any) -> Any:
 
 
 @inlined
+def _first_wanted(program: Program, start: int, stop: int, wanted: Bytes) -> int:
+    while start < stop and not is_wanted(program.panels[start], wanted):
+        start += 1
+    return start
+
+
+@inlined
+def _follow_block(
+    semiring: Semiring, program: Program, block: Block, x: Vector, wanted: Bytes, room: Any
+) -> None:
+    live, weights = _live_sources(program, block, x, room), packets(program.panel_weights)
+    stop = block.panels.stop if len(live) else 0
+    n = _first_wanted(program, block.panels.start, stop, wanted)
+    while n < stop:
+        panel, n = program.panels[n], _first_wanted(program, n + 1, stop, wanted)
+        upcoming = program.panels[min(n, len(program.panels) - 1)].weights
+        follow_panel(semiring, panel, weights, upcoming, live, x)
+
+
+@inlined
 def _follow_group(semiring: Semiring, program: Program, group: Group, x: Vector) -> None:
     for n in range(group.diagonals.start, group.diagonals.stop):
         diagonal, weights = program.diagonals[n], packets(program.diagonal_weights)[n * LANES]
@@ -74,12 +94,7 @@ def run(semiring: Semiring, program: Program, x: Vector, wanted: Bytes) -> None:
     room = _room_for_live_sources()
     for stage in program.stages:
         for block in within(program.blocks, stage.blocks):
-            live = _live_sources(program, block, x, room)
-            for n in range(block.panels.start, block.panels.stop if len(live) else 0):
-                if is_wanted(program.panels[n], wanted):
-                    follow_panel(
-                        semiring, program.panels[n], packets(program.panel_weights), live, x
-                    )
+            _follow_block(semiring, program, block, x, wanted, room)
         for tile in within(program.tiles, stage.tiles):
             bits = _marked_in(tile, x.marks)
             while bits:

@@ -16,7 +16,14 @@ from adjoin.engine.kernels.machinery.operands import completion
 from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets
 from adjoin.engine.kernels.machinery.semirings import Semiring, is_selective
 from adjoin.engine.kernels.machinery.structs import row
-from adjoin.engine.kernels.machinery.vectors import clear, copy_scaled, keep_masked, mark, sift
+from adjoin.engine.kernels.machinery.vectors import (
+    Vector,
+    clear,
+    copy_scaled,
+    keep_masked,
+    mark,
+    sift,
+)
 from adjoin.engine.kernels.programs.running import run
 from adjoin.engine.kernels.recurrences.binary_rules import (
     concat,
@@ -28,6 +35,7 @@ from adjoin.engine.kernels.recurrences.binary_rules import (
     plug,
 )
 from adjoin.engine.kernels.recurrences.copy_rules import copy_up, links_under
+from adjoin.engine.kernels.recurrences.words import look_ahead
 from adjoin.engine.kernels.storage.column import Column, Directory, columns_in, first_front
 from adjoin.engine.kernels.storage.item_lists import forget, record, record_marked
 from adjoin.engine.kernels.storage.lines import add_waiting, drain, fill, later_line, parent_line
@@ -46,12 +54,19 @@ _TILES_AT_ONCE = 2
 
 
 @inlined
+def _note_wanted(work: Workspace, start: Column) -> None:
+    """The string in hand needs only what is expected at its start, and may matter after its end."""
+    wanted, useful, expected = work.wanted, work.useful, start.expected
+    for n in range(len(wanted)):
+        wanted[n] = useful[n] & expected[n]
+
+
+@inlined
 def _finish_string(semiring: Semiring, work: Workspace, start: Column, beam: float) -> None:
-    """Apply the copy rules to the string in hand, and zero the symbols that have no forward weight
-    where it starts, or that the beam cuts."""
-    tables, x, expected = work.tables, work.x, start.expected
-    run(semiring, tables.programs.copies, x, expected)
-    keep_masked(x, tables.categories, expected)
+    """Apply the copy rules to the string in hand, and zero what is not wanted or the beam cuts."""
+    tables, x = work.tables, work.x
+    run(semiring, tables.programs.copies, x, work.wanted)
+    keep_masked(x, tables.categories, work.wanted[: tables.contexts // LANES])
     if beam:
         # Cutting a front could drop a context but keep its parent, and lose its best derivation.
         stop = tables.fronts if is_selective(semiring) else tables.contexts
@@ -69,8 +84,8 @@ def _list_operands(work: Workspace, i: int, first_kind: int, last_kind: int) -> 
 
 
 @inlined
-def _list_gap_operands(semiring: Semiring, work: Workspace, column: Column, i: int) -> None:
-    run(semiring, work.tables.programs.gap_operands, work.x, column.expected[:0])
+def _list_gap_operands(semiring: Semiring, work: Workspace, i: int) -> None:
+    run(semiring, work.tables.programs.gap_operands, work.x, work.wanted[:0])
     _list_operands(work, i, PLUG, PLUG)
     _list_operands(work, i, INNER_RIGHT, INNER_LEFT)
 
@@ -154,15 +169,18 @@ def complete(
     semiring: Semiring,
     work: Workspace,
     directory: Ints,
+    word: Vector,
     scale: float,
+    following: Vector,
+    is_known: bool,
     beam: float,
     keep_items: bool,
 ) -> tuple[bool, float]:
     """Finish the items of the last column j. Gives whether there was room, and root(0, j).
 
-    The word is the one that was weighed last, and its weight is multiplied by `scale`. A string
-    X(i, j) is dropped if its share of the prefix, F[X](i) * X(i, j), is at most `beam`; at 0 that
-    changes no result.
+    `word` is the scan of the column's word, whose weight is multiplied by `scale`. If the next
+    word `is_known`, then `following` is its scan, and what it cannot continue is left out.
+    A string X(i, j) is dropped if its share of the prefix, F[X](i) * X(i, j), is at most `beam`.
     """
     chart, j = columns_in(directory), len(directory) - 1
     tables, lines, x, column = work.tables, work.lines, work.x, chart[j]
@@ -172,6 +190,7 @@ def complete(
         return False, 0.0
     for tile in range(lines.tiles):
         lines.waiting_chunks[tile] = 0
+    look_ahead(work, following, is_known)
     forget(work.strings)
     forget(work.contexts)
     forget(work.items)
@@ -179,21 +198,22 @@ def complete(
     for p in range(j - 1, -1, -1):
         is_word = p == j - 1
         clear(x, 0, tables.contexts)
+        _note_wanted(work, chart[p])
         if is_word:
-            copy_scaled(work.word, scale, x, tables.contexts)
-            run(semiring, programs.from_categories, x, chart[p].expected)
+            copy_scaled(word, scale, x, tables.contexts)
+            run(semiring, programs.from_categories, x, work.wanted)
         if drain(semiring, parent_line(lines, p), tables.parent, x) or is_word:
             _finish_string(semiring, work, chart[p], beam)
             if keep_items:
                 record_marked(work.items, (0, p, 0, 0), x, 0, 0, tables.contexts)
-            run(semiring, programs.string_operands, x, column.expected[:0])
+            run(semiring, programs.string_operands, x, work.wanted)
             _list_operands(work, p, OUTER_LEFT, PAIR)
             if p >= first_gap:
-                _list_gap_operands(semiring, work, column, p)
+                _list_gap_operands(semiring, work, p)
             stop = extent.words if is_word else extent.phrases
             awaited = chart[p].waiting.chunks
             held |= fill(later_line(lines, p), tables.later, x, awaited, stop) << p % BATCH
-        filled = add_waiting(work, j - 1 - p, chart[p].expected_slots, waiting.packets)
+        filled = add_waiting(work, j - 1 - p, waiting.packets)
         if filled > waiting.packets:
             waiting.start, waiting.packets = p, filled
         if held:
@@ -207,6 +227,6 @@ def complete(
         clear(x, 0, tables.contexts)
         x.weights[UNIT] = 1.0
         mark(x, UNIT)
-        _list_gap_operands(semiring, work, column, j)
+        _list_gap_operands(semiring, work, j)
     overflowed = work.strings.usage[0].overflowed | work.contexts.usage[0].overflowed
     return not (overflowed or work.items.usage[0].overflowed), sentence

@@ -6,8 +6,9 @@ G[W](i, k, j) is that of all in which W has its left side at (i, k), and starts 
 
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.jit import inlined, kernel
+from adjoin.engine.kernels.machinery.layout import CONCAT
 from adjoin.engine.kernels.machinery.operands import PREDICT
-from adjoin.engine.kernels.machinery.packets import LANES, above, packets, wipe
+from adjoin.engine.kernels.machinery.packets import ALL_LANES, LANES, above, packets, wipe
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
 from adjoin.engine.kernels.machinery.vectors import clear, mark
 from adjoin.engine.kernels.programs.running import run
@@ -84,12 +85,15 @@ def predict_first_children(semiring: Semiring, work: Workspace, directory: Ints)
     """
     tables, y, column = work.tables, work.y, columns_in(directory)[len(directory) - 1]
     run(semiring, tables.programs.left_corners, y, column.expected[:0])
-    forward, expected = packets(column.forward), column.expected
-    for n in range(len(expected)):
+    forward, slot_forward = packets(column.forward), packets(column.slot_forward)
+    expected, extent = column.expected, tables.extents[CONCAT]
+    for n in range(tables.contexts // LANES):
         forward[n * LANES] = weights = packets(y.weights)[n * LANES]
         expected[n] = above(weights, 0.0)
-    forward, expected = packets(column.slot_forward), column.expected_slots
-    for n in range(len(expected)):
-        forward[n * LANES] = weights = read_chunk(tables.parent, n, y.weights)
-        expected[n] = above(weights, 0.0)
+    for n in range(tables.contexts // LANES, len(expected)):
+        expected[n] = ALL_LANES
+    for n in range(extent.predictions):
+        slot_forward[n * LANES] = weights = read_chunk(tables.parent, n, y.weights)
+        if n >= extent.start:
+            expected[tables.operands // LANES + n] = above(weights, 0.0)
     return has_sheet(column)

@@ -2,28 +2,45 @@
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.bit_sets import TILE, lowest, without_lowest
-from adjoin.engine.kernels.machinery.jit import kernel
+from adjoin.engine.kernels.machinery.jit import inlined, kernel
+from adjoin.engine.kernels.machinery.layout import UNIT
 from adjoin.engine.kernels.machinery.lexicon import add_word, weigh_words
-from adjoin.engine.kernels.machinery.packets import LANES, above, masked, packets, splat
+from adjoin.engine.kernels.machinery.packets import ALL_LANES, LANES, above, masked, packets, splat
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, lane_total
 from adjoin.engine.kernels.machinery.structs import floats_in
-from adjoin.engine.kernels.machinery.vectors import clear, mark, marked
+from adjoin.engine.kernels.machinery.vectors import Vector, clear, mark, marked
 from adjoin.engine.kernels.programs.running import run, run_transposed
 from adjoin.engine.kernels.storage.column import columns_in
+from adjoin.engine.kernels.storage.lines import read_chunk
 from adjoin.engine.kernels.storage.scratch import Workspace
 
 
 @kernel
-def weigh(semiring: Semiring, work: Workspace, directory: Ints, word: int) -> tuple[float, float]:
+def scan(semiring: Semiring, work: Workspace, word: int, x: Vector) -> None:
+    """x[X] := the weight with which X yields the word, directly or within its category."""
+    clear(x, 0, work.tables.contexts)
+    add_word(semiring, work.tables.lexicon, word, x)
+    run(SUM, work.tables.programs.within_categories, x, work.wanted[:0])
+
+
+@inlined
+def look_ahead(work: Workspace, following: Vector, is_known: bool) -> None:
+    """Set `work.useful`, given the scan of the word that will follow the new column."""
+    lookahead = work.tables.lookahead
+    following.weights[UNIT] = 1.0
+    for n in range(len(lookahead.packets)):
+        possible = above(read_chunk(lookahead.categories, n, following.weights), 0.0)
+        work.useful[lookahead.packets[n]] = possible if is_known else ALL_LANES
+    following.weights[UNIT] = 0.0
+
+
+@kernel
+def weigh(work: Workspace, directory: Ints, x: Vector) -> tuple[float, float]:
     """Pr(word | prefix), and the probability that a category which can yield it comes next.
 
-    It leaves in `work.word` the weight with which each symbol yields the word, directly or within
-    its category. That is where `complete` starts from.
+    `x` is the scan of the word.
     """
-    tables, x, column = work.tables, work.word, columns_in(directory)[len(directory) - 1]
-    clear(x, 0, tables.contexts)
-    add_word(semiring, tables.lexicon, word, x)
-    run(SUM, tables.programs.within_categories, x, column.expected[:0])
+    tables, column = work.tables, columns_in(directory)[len(directory) - 1]
     whole = syntactic = splat(0.0)
     for tile in range(0, tables.fronts, TILE * LANES):
         bits = marked(x, tile, tables.fronts)

@@ -118,8 +118,7 @@ class Column:
     slot_forward: Floats
     """[slot] -> F(j) of its parent"""
     expected: Bytes
-    expected_slots: Bytes
-    """the masks of the weights above zero in those two"""
+    """[packet of the vector] -> the mask of its strings, or slots of CONCAT, with F above zero"""
     waiting: Waiting
     strings: Strings
     contexts: Contexts

@@ -93,9 +93,8 @@ def freeze_inside(work: Workspace, directory: Ints, block: Floats) -> int:
     tables, memory, waiting, fronts = work.tables, column.memory, column.waiting, column.fronts
     open_memory(memory, floats_in(block))
     column.forward = take(memory, column.forward, tables.contexts)
-    column.expected = take(memory, column.expected, tables.contexts // LANES)
+    column.expected = take(memory, column.expected, tables.scratch // LANES)
     column.slot_forward = take(memory, column.slot_forward, work.lines.slots)
-    column.expected_slots = take(memory, column.expected_slots, work.lines.slots // LANES)
 
     starts = column.j - waiting.start
     waiting.chunks = keep(memory, work.lines.waiting_chunks)

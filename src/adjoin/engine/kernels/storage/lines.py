@@ -18,7 +18,7 @@ from adjoin.engine.kernels.machinery.packets import (
     splat,
 )
 from adjoin.engine.kernels.machinery.semirings import Semiring, add_to
-from adjoin.engine.kernels.machinery.structs import Bytes, Integers, row
+from adjoin.engine.kernels.machinery.structs import Integers, row
 from adjoin.engine.kernels.machinery.vectors import Vector, mark, marked
 from adjoin.engine.kernels.storage.column import Directory
 from adjoin.engine.kernels.storage.scratch import BATCH, Lines, Workspace
@@ -156,11 +156,11 @@ def erase(line: Line) -> None:
 
 
 @routine
-def add_waiting(work: Workspace, number: int, expected: Bytes, filled: int) -> int:
+def add_waiting(work: Workspace, number: int, filled: int) -> int:
     """Move the earlier operands of CONCAT out of x, as the column's waiting string of this number.
 
-    Those whose parents are not `expected` are dropped. Takes and gives the number of packets that
-    the column's waiting strings have.
+    Those that are not wanted are dropped. Takes and gives the number of packets that the column's
+    waiting strings have.
     """
     lines, x, operands = work.lines, work.x, work.tables.operands
     tiles = row(lines.waiting_tiles, number, lines.tiles)
@@ -170,7 +170,7 @@ def add_waiting(work: Workspace, number: int, expected: Bytes, filled: int) -> i
         while bits:
             n, bits = tile * TILE + lowest(bits), without_lowest(bits)
             at = operands + n * LANES
-            weights = masked(packets(x.weights)[at], expected[n])
+            weights = masked(packets(x.weights)[at], work.wanted[at // LANES])
             packets(x.weights)[at], x.marks[at // LANES] = splat(0.0), False
             # An empty packet is written too, and then overwritten: that is quicker than a branch.
             packets(lines.waiting_values)[filled * LANES] = weights

@@ -62,14 +62,16 @@ class Workspace(NamedTuple):
     """The tables, and the scratch arrays of one thread."""
 
     tables: Tables
-    word: Vector
-    """[symbol] -> the weight with which it yields the word that was weighed last"""
     x: Vector
     """the vector of the item in hand: inside weights"""
     y: Vector
     """forward or outside weights. In both, the contexts are copied in and out, and not marked."""
     everything: Bytes
     """a mark for every packet of such a vector"""
+    useful: Bytes
+    """[packet] -> the mask of the weights that may matter, given the word after the new column"""
+    wanted: Bytes
+    """of those, the ones that are also expected where the string in hand starts"""
     lines: Lines
     sheets: Sheets
     fronts: Floats
