@@ -87,10 +87,17 @@ class LanguageModel(ABC):
         return self._read(words).advance(END).logprob
 
     def _read(self, words: Iterable[str]) -> State:
-        state = self.start()
-        for word in word_list(words):
+        state, listed = self.start(), word_list(words)
+        for done, word in enumerate(listed):
+            require_room(state, len(listed) - done)
             state = state.advance(word)
         return state
+
+
+def require_room(state: State | None, words_left: int) -> None:
+    """Raise `LimitError` now if a state can tell that so many more words will not fit in memory."""
+    if check := getattr(state, "_require_room", None):
+        check(words_left)
 
 
 def as_model(given: LanguageModel) -> LanguageModel:

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from adjoin.errors import ConvergenceError, InputError, LimitError, warn
 from adjoin.grammar.grammar import END
-from adjoin.lm.base import LanguageModel, State, as_model, word_list
+from adjoin.lm.base import LanguageModel, State, as_model, require_room, word_list
 from adjoin.lm.ngram import NgramModel
 
 UNSEEN_WORDS = 1000
@@ -179,6 +179,10 @@ class MixtureState(State):
         return MixtureState(
             self.mixture, states, self.logprob + step + self.mixture.spelling_logprob(word)
         )
+
+    def _require_room(self, words_left: int) -> None:
+        for state in self.states:
+            require_room(state, words_left)
 
     def next_logprobs(self) -> Mapping[str, float]:
         total: dict[str, float] = {}

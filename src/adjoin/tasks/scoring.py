@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, pairwise
@@ -14,7 +15,7 @@ import numpy as np
 from adjoin.arrays import Floats
 from adjoin.errors import InputError, LimitError, warn
 from adjoin.grammar.grammar import END
-from adjoin.lm.base import LanguageModel, State
+from adjoin.lm.base import LanguageModel, State, require_room
 from adjoin.lm.mixture import Mixture, member_logprobs
 from adjoin.parallel.mapping import ordered_map
 from adjoin.text.sentences import Sentence
@@ -95,6 +96,7 @@ def advance_through(
     """
     for position in range(done, len(words)):
         try:
+            require_room(state, len(words) - position)
             state = state.advance(words[position])
         except (LimitError, MemoryError) as error:
             cause = error if isinstance(error, LimitError) else _OUT_OF_MEMORY
@@ -124,7 +126,9 @@ def score_sentence(
             syntactic = min(bits(category), surprisal)
             score = score._replace(syntactic=syntactic, lexical=surprisal - syntactic)
         if "entropy" in measures:
-            score = score._replace(entropy=entropy(state))
+            # If the next column does not fit, the next word will find that too, and warn.
+            with suppress(LimitError, MemoryError):
+                score = score._replace(entropy=entropy(state))
         scores[n] = score
     return scores
 

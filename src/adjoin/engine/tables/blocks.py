@@ -51,8 +51,8 @@ class Blocks:
         opens = changes(columns.stages, targets).tolist()
         for start, stop in pairwise([*opens, len(columns)]):
             alike[int(columns.stages[start]), columns.sources[start:stop].tobytes()].append(start)
-        for (stage, packed), starts in alike.items():
-            sources = np.frombuffer(packed, columns.sources.dtype)
+        for (stage, as_bytes), starts in alike.items():
+            sources = np.frombuffer(as_bytes, columns.sources.dtype)
             cells = weights[np.add.outer(starts, np.arange(len(sources)))]
             self._add_matrix(_Matrix(stage, targets[starts], sources, cells))
 

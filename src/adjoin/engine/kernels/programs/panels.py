@@ -8,7 +8,9 @@ from adjoin.engine.kernels.machinery.packets import (
     Packet,
     has_weight,
     packets,
+    prefetch,
     splat,
+    unpack,
 )
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring, add_to, lane_total, plus
 from adjoin.engine.kernels.machinery.structs import Bytes, Index
