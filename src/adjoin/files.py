@@ -46,6 +46,11 @@ def check_writable(path: FilePath) -> None:
         raise InputError(f"cannot write here: {cause}", path) from None
 
 
+def suffix_of(path: FilePath | None) -> str:
+    """The ending that gives a file's format, be it compressed or not."""
+    return os.path.splitext(os.fspath(path or "").lower().removesuffix(".gz"))[1]
+
+
 def is_stream(path: FilePath) -> bool:
     """Whether this is a device or a pipe, which cannot be renamed over and has nothing to lose."""
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))

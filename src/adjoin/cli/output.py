@@ -11,10 +11,9 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TextIO
 
-from adjoin.files import replacing
+from adjoin.files import replacing, suffix_of
 from adjoin.printable import CONTROL, printable, shortened
 
 if TYPE_CHECKING:
@@ -49,11 +48,6 @@ def destination(path: str | None) -> Iterator[TextIO]:
             yield stream
         finally:
             stream.detach()
-
-
-def suffix_of(path: str | None) -> str:
-    """The ending that gives a file's format, be it compressed or not."""
-    return Path((path or "").lower().removesuffix(".gz")).suffix
 
 
 def style_of(args: argparse.Namespace, stream: TextIO) -> Style:

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from adjoin.cli.inputs import read_sentences
-from adjoin.cli.output import suffix_of
+from adjoin.files import suffix_of
 
 if TYPE_CHECKING:
     from adjoin.lm.base import LanguageModel

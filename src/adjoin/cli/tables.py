@@ -11,8 +11,9 @@ from itertools import chain, count
 from typing import TextIO
 
 from adjoin.cli.inputs import is_typed
-from adjoin.cli.output import Style, as_json, destination, style_of, suffix_of
+from adjoin.cli.output import Style, as_json, destination, style_of
 from adjoin.errors import InputError, warn
+from adjoin.files import suffix_of
 from adjoin.printable import printable
 
 Cell = str | int | float | bool | None

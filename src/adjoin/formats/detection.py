@@ -8,17 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adjoin.errors import InputError
-from adjoin.files import FilePath
+from adjoin.files import FilePath, suffix_of
 from adjoin.formats.reading.decoding import read_lines
 from adjoin.formats.reading.kinds import Kind, recognise
 
 _HEAD_LINES = 100
 _DEFINES_TREE = re.compile(r"""^[^\S\n]*+[^\s'"=#][^\s"=#]*+[^\S\n]*+=\s*+\(""", re.MULTILINE)
-
-
-def suffix_of(path: FilePath) -> str:
-    """The ending that gives a file's format, be it compressed or not."""
-    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
 
 
 def is_stored(path: FilePath) -> bool:

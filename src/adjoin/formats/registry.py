@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from adjoin.errors import InputError
-from adjoin.files import FilePath, replacing
+from adjoin.files import FilePath, replacing, suffix_of
 from adjoin.formats import detection
 from adjoin.formats.reading.decoding import name_of, read_lines, read_text
 from adjoin.formats.reading.kinds import GRAMMARS, Kind
@@ -152,7 +152,7 @@ def _grammar_source(path: FilePath, encoding: str | None) -> tuple[Kind, str]:
     if os.path.isdir(path):
         return Kind.XTAG, ""
     text = read_text(path, encoding, expect=GRAMMARS)
-    by_suffix = {row.suffix: kind for kind, row in FORMATS.items()}.get(detection.suffix_of(path))
+    by_suffix = {row.suffix: kind for kind, row in FORMATS.items()}.get(suffix_of(path))
     return detection.grammar_kind(text, name_of(path), by_suffix), text
 
 
@@ -176,7 +176,7 @@ def read_trees(
 
 def save(model: LanguageModel | Grammar, path: FilePath) -> None:
     """Write a grammar or its model: as text if `path` ends in `.ptag`, else as a stored model."""
-    if detection.suffix_of(path) == ".ptag":
+    if suffix_of(path) == ".ptag":
         _write_ptag(model, path)
         return
     from adjoin.formats.models.stored import write_model

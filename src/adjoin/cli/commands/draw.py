@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 
 from adjoin.cli import options
 from adjoin.cli.inputs import load_tag
-from adjoin.cli.output import destination, note, suffix_of, width_of
+from adjoin.cli.output import destination, note, width_of
 from adjoin.errors import InputError
+from adjoin.files import suffix_of
 
 if TYPE_CHECKING:
     from adjoin.display.sketches import Panel
