@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from adjoin import Grammar, LimitError, Node, Substitution, TagModel
-from adjoin.analysis.linear import require_factorisable
+from adjoin.analysis.solvers.linear import require_factorisable
 
 
 def tangled(choices):

@@ -10,11 +10,11 @@ from scipy import sparse
 
 from adjoin.analysis import generating
 from adjoin.analysis.explanation import explain
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
 from adjoin.analysis.generating import Polynomial
 from adjoin.analysis.growth import Recursion, RowSumTest, recursions, row_sum_test
 from adjoin.analysis.matrices import LabelledMatrix, NodeMatrices
 from adjoin.analysis.process import Process, Site, sites_of
+from adjoin.analysis.solvers.fixed_point import PolynomialSystem, least_fixed_point
 from adjoin.errors import InputError
 from adjoin.grammar.grammar import Grammar
 from adjoin.notebook_hook import as_html

@@ -12,19 +12,21 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.graphs import components
-from adjoin.analysis.linear import radius_is_below_one
 from adjoin.analysis.process import Expansion, Process
+from adjoin.analysis.solvers.graphs import components
+from adjoin.analysis.solvers.linear import radius_is_below_one
 from adjoin.arrays import Floats, Ints
 
 _CRITICAL_MARGIN = 1e-13
 """How far from 1 an eigenvalue solver may put a radius that is exactly 1."""
 _LARGEST_DENSE = 300
-_DENSE_SQUARINGS = 20
-_SPARSE_SQUARINGS = 8
+"""The most choices for which K is written out."""
+_DENSE_SQUARINGS, _SPARSE_SQUARINGS = 20, 8
+"""How often the row-sum test squares M before it gives up, with K written out and without."""
 # Rounding builds up over a million products, and must not let a radius of 1 pass the test.
 _CLEARLY_BELOW_ONE = 1 - 1e-9
 _HOPELESS = 1e100
+"""A row sum past which the test gives up at once."""
 
 
 class Recursion(NamedTuple):

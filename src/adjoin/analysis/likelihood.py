@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.analysis import decimals
 from adjoin.analysis.process import Process
+from adjoin.analysis.solvers import decimals
 from adjoin.arrays import Floats
 from adjoin.errors import ConvergenceError
 from adjoin.grammar.derivation import Derivation, attached_to

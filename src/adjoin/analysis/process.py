@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
-from adjoin.analysis.graphs import Mask, component_levels, components, reachable
-from adjoin.analysis.limits import MAX_TANGLE
-from adjoin.analysis.linear import require_factorisable
+from adjoin.analysis.solvers.fixed_point import PolynomialSystem, least_fixed_point, productive
+from adjoin.analysis.solvers.graphs import Mask, component_levels, components, reachable
+from adjoin.analysis.solvers.limits import MAX_TANGLE
+from adjoin.analysis.solvers.linear import require_factorisable
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError, InputError
 from adjoin.grammar.collector import collector_paused
@@ -33,6 +33,7 @@ from adjoin.grammar.trees import (
 )
 
 _WORD, _NOTHING = -1, -2
+"""In place of a symbol, for an option that is a word, and for one that is `nil` or `""`."""
 
 
 class Site(NamedTuple):
@@ -186,10 +187,10 @@ class Process:
         """Which symbols can come back to themselves without a word being added on the way."""
         bare = self.is_tree & (self.own_words == 0)
         nullable = productive(self._finishing(self._share(self.options == _NOTHING), bare))
-        loud = (self.wordy & ~nullable).astype(float)
+        has_words = (self.wordy & ~nullable).astype(float)
         draws = (self.sites + self.anchors).tocoo()
-        # A tree leads silently to one of its choices if all its other choices can stay silent.
-        draws.data *= bare[draws.row] & ((draws @ loud)[draws.row] == loud[draws.col])
+        # A tree leads to one of its choices without adding a word if all its others can be empty.
+        draws.data *= bare[draws.row] & ((draws @ has_words)[draws.row] == has_words[draws.col])
         draws.eliminate_zeros()
         return components(self.picks + self.backoff + draws.tocsr())[1]
 

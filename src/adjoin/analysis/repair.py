@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjoin.analysis.graphs import Mask
 from adjoin.analysis.process import Process
+from adjoin.analysis.solvers.graphs import Mask
 from adjoin.arrays import Floats
 from adjoin.errors import InputError
 from adjoin.grammar.choice_table import TableRow

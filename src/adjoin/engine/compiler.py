@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.decimals import precisely
+from adjoin.analysis.solvers.decimals import precisely
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Engine
 from adjoin.engine.kernels.machinery.semirings import MAX, SUM, Semiring
@@ -13,13 +13,14 @@ from adjoin.engine.precise.chart import PreciseChart
 from adjoin.engine.precise.rounding import rounding_up
 from adjoin.engine.precise.rules import PreciseRules, solve_precisely
 from adjoin.engine.precise.safeguard import Hazards
-from adjoin.engine.rules.binarise import Binarised, Vocabulary, binarise
+from adjoin.engine.rules.binarise import Binarised, binarise
 from adjoin.engine.rules.categories import always_one_word, separate_categories
 from adjoin.engine.rules.draft import Draft
 from adjoin.engine.rules.shared_products import share_products
 from adjoin.engine.rules.sides import LEFT, NEITHER, SideWeights, side_weights
 from adjoin.engine.rules.simplify import simplify
 from adjoin.engine.rules.split import PARTS, Rules, Split, part_totals, split
+from adjoin.engine.rules.vocabulary import Vocabulary
 from adjoin.engine.tables.build import Placed, lay_out
 from adjoin.grammar.grammar import Grammar
 

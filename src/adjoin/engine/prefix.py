@@ -116,7 +116,7 @@ class Prefix:
         if self._chart is not None:
             with suppress(Inexact), np.errstate(divide="ignore", invalid="ignore"):
                 return np.minimum(self._checked(self._chart, quickly), 0.0)
-        from adjoin.analysis import decimals
+        from adjoin.analysis.solvers import decimals
 
         chart = self._precise_chart()
         with decimals.precisely():
@@ -156,7 +156,7 @@ class Prefix:
 
     def _made_precise(self, most: float) -> Prefix | None:
         """Take the log probability from the decimal chart, but no more than `most`."""
-        from adjoin.analysis.decimals import log  # which brings in SciPy, and that is slow
+        from adjoin.analysis.solvers.decimals import log  # which brings in SciPy, and that is slow
 
         self.logprob = min(log(self._precise_chart().weight), most)
         return self if self.logprob > -math.inf else None

@@ -26,8 +26,9 @@ GivenOptions = Mapping[Any, float | None] | Iterable[Option] | Option
 # A sum this near to 1 is what dividing by the sum leaves, so a saved grammar reloads unchanged.
 _EXACT = 1e-15
 _UNNOTICEABLE = 1e-9
-_HALF_A_HUNDREDTH = 0.005
-_MOST_ROUNDING = 0.02
+"""A sum this near to 1 is mended without a warning."""
+_HALF_A_HUNDREDTH, _MOST_ROUNDING = 0.005, 0.02
+"""How far writing two decimal places can move one probability, and is allowed to move a sum."""
 
 
 class GrammarError(InputError):

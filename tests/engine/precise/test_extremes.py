@@ -158,7 +158,7 @@ def test_a_cycle_that_is_nearly_certain_keeps_its_digits(again, rare):
 
 
 def test_a_grammar_too_large_for_the_slow_method_is_refused(monkeypatch):
-    monkeypatch.setattr("adjoin.analysis.decimals.MAX_STEPS", 1000)
+    monkeypatch.setattr("adjoin.analysis.solvers.decimals.MAX_STEPS", 1000)
     with pytest.raises(adjoin.LimitError, match="slow method"):
         adjoin.TagModel(parse_pcfg(TWO_WAYS)).sentence_logprob(["a"] * 200 + ["x"])
 

@@ -9,8 +9,8 @@ from typing import Self, SupportsFloat
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis import decimals
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point
+from adjoin.analysis.solvers import decimals
+from adjoin.analysis.solvers.fixed_point import PolynomialSystem, least_fixed_point
 from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Chart, Settings
 from adjoin.engine.compiler import compile_grammar, compile_precisely, compile_upper_engine

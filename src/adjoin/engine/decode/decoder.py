@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.analysis import decimals
+from adjoin.analysis.solvers import decimals
 from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Settings
 from adjoin.engine.compiler import compile_upper_engine

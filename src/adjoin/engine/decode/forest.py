@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.analysis import decimals
-from adjoin.analysis.graphs import ranges
+from adjoin.analysis.solvers import decimals
+from adjoin.analysis.solvers.graphs import ranges
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.columns import Chart
 from adjoin.engine.kernels.machinery import layout

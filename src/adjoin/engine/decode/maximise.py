@@ -10,8 +10,8 @@ from adjoin.arrays import Floats
 from adjoin.engine.rules.binarise import EMPTY, LINK, Binarised, Form
 from adjoin.errors import warn
 
-_SQUARINGS = 64
-_NEGLIGIBLE = 1e-20
+_SQUARINGS, _NEGLIGIBLE = 64, 1e-20
+"""Routes are doubled in length at most so often, until none has more than that weight."""
 
 MAX_ROUTES = 10_000_000
 """The most pairs of a choice and a tree for which the routes between them are summed."""
@@ -66,6 +66,7 @@ def _with_routes_summed(rules: Binarised) -> Binarised:
         (weights[listing], (parents[listing], rules.drawn[listing])), (count, options)
     )
 
+    # expanded[choice, tree] is the total over all routes, for each choice that another links to.
     linked = sparse.diags_array(np.isin(np.arange(count), links.indices) * 1.0, format="csr")
     expanded, power = linked @ own, linked @ links
     for _ in range(_SQUARINGS):
@@ -73,6 +74,8 @@ def _with_routes_summed(rules: Binarised) -> Binarised:
             break
         expanded, power = expanded + _product(power, expanded), _product(power, power)
 
+    # Each choice leaves to its link with the most trees those that it reaches in no other way.
+    # Every other tree gets a rule of its own, which outweighs any single route.
     widths = links.copy()
     widths.data = np.diff(expanded.indptr)[links.indices] + 1.0
     widest = np.ravel(widths.argmax(axis=1))
@@ -81,10 +84,10 @@ def _with_routes_summed(rules: Binarised) -> Binarised:
     direct = (own + _product(others, expanded)).tocoo()
     totals = direct.data + main[direct.row] * expanded[widest[direct.row], direct.col]
 
-    model = np.zeros(options, np.int64)
-    model[rules.drawn[listing]] = np.flatnonzero(listing)
+    example = np.zeros(options, np.int64)  # [tree] -> some rule that draws it
+    example[rules.drawn[listing]] = np.flatnonzero(listing)
     kept = np.flatnonzero(~listing)
-    chosen = np.append(kept, model[direct.col])
+    chosen = np.append(kept, example[direct.col])
     return replace(
         rules,
         parents=np.append(parents[kept], direct.row).astype(parents.dtype),

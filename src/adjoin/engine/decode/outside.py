@@ -11,7 +11,8 @@ from adjoin.engine.kernels.recurrences.outside import Tally, Visit, outside
 def outside_pass(
     engine: Engine, chart: Chart, max_memory: int, floor: float = 0.0, tally: Tally | None = None
 ) -> list[Floats]:
-    """For each word, the shares that go with the weights in its column's items.
+    """For each word, the *share* of each weight in its column's items: how often the item is used
+    in a derivation of the sentence, on average. Shares up to `floor` are dropped.
 
     The chart must have kept its items. The gradient of each rule is put in `tally`.
     """

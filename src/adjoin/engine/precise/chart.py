@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from adjoin.analysis.decimals import ONE, ZERO, Effort, Vector, precisely, too_much_work
+from adjoin.analysis.solvers.decimals import ONE, ZERO, Effort, Vector, precisely, too_much_work
 from adjoin.engine.kernels.machinery.layout import (
     CONCAT,
     INNER_RIGHT,

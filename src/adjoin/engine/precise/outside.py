@@ -4,7 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from adjoin.analysis.decimals import ZERO, Effort, Vector, precisely
+from adjoin.analysis.solvers.decimals import ZERO, Effort, Vector, precisely
 from adjoin.engine.precise.chart import Item, Opening, PreciseChart, string_at
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.analysis import decimals, fixed_point
-from adjoin.analysis.decimals import ZERO, Closure, Effort, Plus, Term, Vector, as_decimals
+from adjoin.analysis.solvers import decimals, fixed_point
+from adjoin.analysis.solvers.decimals import ZERO, Closure, Effort, Plus, Term, Vector, as_decimals
 from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, OUTER_LEFT, PAIR, WORD
 from adjoin.engine.rules.binarise import NO_DRAW, Binarised
 from adjoin.engine.rules.categories import alike_but_for_a_word

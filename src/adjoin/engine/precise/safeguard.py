@@ -23,15 +23,19 @@ if TYPE_CHECKING:
     from adjoin.engine.precise.chart import PreciseChart
 
 SAFE_LOGPROB = -640.0
+"""About 1e-278, which leaves room for very many losses of 1e-308 each."""
 
 _SMALLEST_EXACT = 1e-290
+"""A smaller float may be a sum of terms that had lost digits."""
+
 _DRIFT = 1e-11
 """How far rounding up may move a log probability, for each word."""
 
 _FAINT_RULE, _FAINT_ENTRY = 1e-60, 1e-150
+"""Five rules above the first, or two entries of tables above the second, multiply safely."""
+
 _MOST_MAGNIFIED = 1e6
-_PAIRED_WITH_ZERO = 2.0**-1042
-"""Two short weights share one float, which is below this if the first of them is 0."""
+"""A cycle that is gone round n times on average magnifies rounding errors n times."""
 
 
 class Hazards(NamedTuple):
@@ -47,7 +51,7 @@ class Hazards(NamedTuple):
         """The hazards of tables, given the least weight of a rule or a part that went into them."""
         faint, delicate = least_weight < _FAINT_RULE, not balanced
         for weights in _float_arrays(engine.tables):
-            faint |= bool(((weights > _PAIRED_WITH_ZERO) & (weights < _FAINT_ENTRY)).any())
+            faint |= bool(((weights > 0) & (weights < _FAINT_ENTRY)).any())
             delicate |= bool((weights > _MOST_MAGNIFIED).any())
         return Hazards(bool(faint), delicate)
 

@@ -9,17 +9,16 @@ from collections.abc import Collection, Container, Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
-from adjoin.analysis.graphs import adjacency, reachable
+from adjoin.analysis.solvers.graphs import adjacency, reachable
 from adjoin.arrays import Floats, Ints
-from adjoin.grammar.choice_table import ChoiceTable
+from adjoin.engine.rules.vocabulary import Vocabulary, tables_of_words
 from adjoin.grammar.collector import collector_paused
 from adjoin.grammar.grammar import NIL, START, Grammar, Option, base_name
 from adjoin.grammar.listing import list_options
-from adjoin.grammar.options import tables_of
 from adjoin.grammar.trees import (
     Address,
     Anchor,
@@ -36,7 +35,8 @@ EMPTY = 0
 """The symbol with no words on either side: `""`, `nil` and a bare foot."""
 
 NO_DRAW, LINK, SPELLED = -1, -2, -3
-"""What a rule draws if it is no option of a choice, if its option is a choice, and if a word."""
+"""What a rule draws, if not a tree or `nil`: nothing, since it lies inside a tree; another choice;
+or a word."""
 
 
 class Form(IntEnum):
@@ -53,37 +53,6 @@ class Form(IntEnum):
     """b at the foot of a"""
     FILL = 5
     """b, which has no foot, at the foot of a"""
-
-
-class Vocabulary(NamedTuple):
-    """The words of a grammar, and its tables of words.
-
-    While a grammar is compiled, each row of those tables counts as one more word, numbered after
-    the real ones. So the millions of rules in the tables never take part.
-    """
-
-    words: list[str]
-    tables: list[ChoiceTable]
-    columns: list[Ints]
-    """[table][column] -> its word"""
-    choices: list[str]
-    """[row] -> the one choice that it is"""
-
-    @property
-    def table_starts(self) -> Ints:
-        """[table] -> its first row, among those of all the tables; and last, how many there are."""
-        return np.cumsum([0, *(len(table.codes) for table in self.tables)])
-
-    def rows_with(self, word: int) -> tuple[list[int], list[float]]:
-        """The rows that list a word, in order, and the probability that each gives it."""
-        rows, probabilities = list[int](), list[float]()
-        for table, columns, first in zip(
-            self.tables, self.columns, self.table_starts, strict=False
-        ):
-            for column in np.flatnonzero(columns == word).tolist():
-                rows += range(first, first + len(table.codes))
-                probabilities += table.column(column).tolist()
-        return rows, probabilities
 
 
 @dataclass(frozen=True)
@@ -117,6 +86,7 @@ class _Builder:
 
     def __init__(self, grammar: Grammar, kept_labels: Container[str]) -> None:
         self.rules: list[tuple[int, int, int, int]] = []
+        """the form, parent and children of each rule inside a tree"""
         self.option_rules: list[tuple[int, int, int]] = []
         """the form, child and draw of a rule that choices can have"""
         self._positions: dict[Option, int] = {}
@@ -124,6 +94,7 @@ class _Builder:
         self.words: dict[str, int] = {}
         self.anchors: list[int] = []
         self.word_of: dict[int, int] = {}
+        """the word of each symbol that yields just that"""
         self._family_numbers: dict[Hashable, int] = {}
         self.labels: dict[int, tuple[str, ...]] = {}
         self.marked: set[int] = set()
@@ -136,10 +107,12 @@ class _Builder:
         self.draws = {name: n for n, name in enumerate([NIL, *grammar.trees])}
 
     def fresh(self, family: Hashable) -> int:
+        """A new symbol, in the family that has this key."""
         self.families.append(self._family_numbers.setdefault(family, len(self._family_numbers)))
         return len(self.families) - 1
 
     def number(self, word: Word) -> int:
+        """The number of a word."""
         return self.words.setdefault(word.text, len(self.words))
 
     def _symbol(
@@ -214,6 +187,7 @@ class _Builder:
         return position
 
     def add_option_rule(self, form: Form, child: int, drawn: int) -> int:
+        """Add to `option_rules`, and give the position."""
         self.option_rules.append((form, child, drawn))
         return len(self.option_rules) - 1
 
@@ -246,11 +220,7 @@ def binarise(
     inner = np.array([*builder.rules, (Form.COPY, root, builder.symbols[START], EMPTY)], np.int32).T
 
     # Rows of words are numbered down from -1 until it is known how many real words there are.
-    tables, choices = [], list[str]()
-    for table, rows in tables_of(grammar.choices).items():
-        if table.is_lexicon:
-            tables.append(table.select(np.array(list(rows.values()))))
-            choices += rows
+    tables, choices = tables_of_words(grammar)
     row_numbers = {name: row for row, name in enumerate(choices)}
     sizes, options, probabilities = list_options(
         grammar.choices,

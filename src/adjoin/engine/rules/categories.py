@@ -10,7 +10,7 @@ the kernels look at them only on spans of one word. A category is one of these:
 
 import numpy as np
 
-from adjoin.analysis.graphs import Mask, adjacency, reachable
+from adjoin.analysis.solvers.graphs import Mask, adjacency, reachable
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
 from adjoin.engine.rules.binarise import Binarised

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.graphs import Mask
+from adjoin.analysis.solvers.graphs import Mask
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.rules.split import PARTS, Rules
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
-from adjoin.analysis.graphs import Mask, adjacency, proof_heights, reachable
+from adjoin.analysis.solvers.fixed_point import PolynomialSystem, least_fixed_point, productive
+from adjoin.analysis.solvers.graphs import Mask, adjacency, proof_heights, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.rules.binarise import EMPTY, Binarised, Form
 

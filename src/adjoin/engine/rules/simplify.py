@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adjoin.analysis.graphs import Mask
+from adjoin.analysis.solvers.graphs import Mask
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import CONCAT, COPY, WORD
 from adjoin.engine.rules.draft import Draft

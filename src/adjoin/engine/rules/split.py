@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adjoin.analysis.graphs import Mask, adjacency, reachable
+from adjoin.analysis.solvers.graphs import Mask, adjacency, reachable
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery import layout
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
@@ -25,8 +25,10 @@ ABSENT = -1
 """In place of the earlier child of a unary rule, or of a PLUG that closes its gap."""
 
 _A, _B = 0, 1
+"""The two children of a binarised rule."""
 
-# (sides of a, sides of b) -> sides of the parent, kind of rule, which child is the later one
+# For each form, the sides on which a and b have words give the sides of the parent, the kind of
+# rule, and which child is the *later* one: the one that has the parent's last word.
 _SPLITS: dict[Form, dict[tuple[int, int], tuple[int, int, int]]] = {
     Form.COPY: {(sides, NEITHER): (sides, COPY, _A) for sides in (LEFT, RIGHT, BOTH)},
     Form.RIGHT: {(LEFT, NEITHER): (RIGHT, COPY, _A)},

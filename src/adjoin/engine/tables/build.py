@@ -26,10 +26,10 @@ from adjoin.engine.kernels.machinery.layout import (
 from adjoin.engine.kernels.machinery.packets import LANES, padded
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
 from adjoin.engine.kernels.machinery.structs import dtype_of, structs
-from adjoin.engine.rules.binarise import Vocabulary
 from adjoin.engine.rules.fronts import corner_rules, front, front_rules, gap_rules, is_context
 from adjoin.engine.rules.sides import BOTH
 from adjoin.engine.rules.split import ABSENT, FRONT, PARTS, Rules
+from adjoin.engine.rules.vocabulary import Vocabulary
 from adjoin.engine.tables.arrangement import Arrangement, arrange, rank_slots
 from adjoin.engine.tables.assembly import assemble
 from adjoin.engine.tables.closure import closure

@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.analysis.graphs import adjacency, component_levels, components
-from adjoin.analysis.limits import MAX_DENSE, MAX_EDGE_VISITS, MAX_PRODUCTS, require_small
+from adjoin.analysis.solvers.graphs import adjacency, component_levels, components
+from adjoin.analysis.solvers.limits import MAX_DENSE, MAX_EDGE_VISITS, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.packets import LANES, padded
 from adjoin.engine.kernels.machinery.semirings import Semiring

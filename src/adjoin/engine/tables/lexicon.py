@@ -4,7 +4,7 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.lexicon import Lexicon
-from adjoin.engine.rules.binarise import Vocabulary
+from adjoin.engine.rules.vocabulary import Vocabulary
 from adjoin.grammar.choice_table import LEVELS
 
 

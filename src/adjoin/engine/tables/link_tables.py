@@ -5,7 +5,7 @@ Each group of links is built as `Steps` whose stage is the context that they are
 
 import numpy as np
 
-from adjoin.analysis.limits import MAX_DENSE, MAX_PRODUCTS, require_small
+from adjoin.analysis.solvers.limits import MAX_DENSE, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.layout import COPY, INNER_LEFT, NEST, OUTER_RIGHT, Links
 from adjoin.engine.kernels.machinery.packets import padded

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 
 from scipy import sparse
 
-from adjoin.analysis.graphs import components
-from adjoin.analysis.linear import radius_is_below_one
+from adjoin.analysis.solvers.graphs import components
+from adjoin.analysis.solvers.linear import radius_is_below_one
 from adjoin.grammar.grammar import NIL, GrammarError, Option
 from adjoin.grammar.trees import Anchor, Foot, Node, Substitution, Word, descendants
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adjoin.analysis.equations import Equations, LinearTerms
-from adjoin.analysis.graphs import (
+from adjoin.analysis.solvers.equations import Equations, LinearTerms
+from adjoin.analysis.solvers.graphs import (
     Mask,
     adjacency,
     component_levels,
@@ -14,7 +14,7 @@ from adjoin.analysis.graphs import (
     proof_heights,
     ranges,
 )
-from adjoin.analysis.newton import ROUNDING, solve_components
+from adjoin.analysis.solvers.newton import ROUNDING, solve_components
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError
 
@@ -61,6 +61,7 @@ def least_fixed_point(system: PolynomialSystem, alive: Mask | None = None) -> Fl
 
 
 def _without_zeros(system: PolynomialSystem) -> PolynomialSystem:
+    """The system without terms that are zero, which would pass for dependencies."""
     targets = np.asarray(system.targets, np.intp)
     coefficients = np.asarray(system.coefficients, float)
     powers, size = sparse.csr_array(system.powers), system.powers.shape[1]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from adjoin.analysis.fixed_point import PolynomialSystem, least_fixed_point, productive
+from adjoin.analysis.solvers.fixed_point import PolynomialSystem, least_fixed_point, productive
 from adjoin.errors import ConvergenceError
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.equations import ONE, Equations
-from adjoin.analysis.graphs import Mask
-from adjoin.analysis.linear import solve_linear
+from adjoin.analysis.solvers.equations import ONE, Equations
+from adjoin.analysis.solvers.graphs import Mask
+from adjoin.analysis.solvers.linear import solve_linear
 from adjoin.arrays import Floats, Ints
 from adjoin.errors import ConvergenceError
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from adjoin.analysis.graphs import adjacency, components
-from adjoin.analysis.limits import MAX_TANGLE, require_small
+from adjoin.analysis.solvers.graphs import adjacency, components
+from adjoin.analysis.solvers.limits import MAX_TANGLE, require_small
 from adjoin.arrays import Floats, Ints
 
 

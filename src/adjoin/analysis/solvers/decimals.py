@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjoin.analysis.graphs import Mask, adjacency, component_levels, components
+from adjoin.analysis.solvers.graphs import Mask, adjacency, component_levels, components
 from adjoin.errors import ConvergenceError, LimitError
 
 ZERO, ONE = Decimal(0), Decimal(1)

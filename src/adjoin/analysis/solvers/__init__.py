@@ -1,0 +1,1 @@
+"""Graphs and systems of equations, which know nothing of grammars."""
