@@ -121,12 +121,12 @@ class Chart:
 _NO_MEMORY = np.empty(0)
 
 
-def _frozen(freeze: Callable[..., int], scratch: Scratch, directory: Ints, budget: int) -> Floats:
+def _frozen(freeze: Callable[..., int], scratch: Scratch, budget: int, *given: Any) -> Floats:
     """Have a kernel measure what it would keep, and then keep it."""
-    length = freeze(scratch.work, directory, _NO_MEMORY)
+    length = freeze(scratch.work, *given, _NO_MEMORY)
     require(length * _NO_MEMORY.itemsize + scratch.size, budget)
     block = np.empty(length)
-    freeze(scratch.work, directory, block)
+    freeze(scratch.work, *given, block)
     return block
 
 
@@ -233,7 +233,9 @@ class Engine:
             scratch.grow(budget)
         items = scratch.kept_items() if settings.keep_items else None
         budget -= items.values.nbytes if items else 0
-        inside = _frozen(freeze_inside, scratch, directory, budget)
+        # All beams share column 0, and a beam needs the forward weight of every string.
+        strings = self.tables.contexts if settings.beam or not j else self.tables.with_words
+        inside = _frozen(freeze_inside, scratch, budget, directory, strings)
         budget -= inside.nbytes
 
         forward = _NO_MEMORY
@@ -241,7 +243,7 @@ class Engine:
             while not predict(scratch.work, directory, 1 / total):
                 scratch.grow(budget)
             if predict_first_children(self.semiring, scratch.work, directory):
-                forward = _frozen(freeze_forward, scratch, directory, budget)
+                forward = _frozen(freeze_forward, scratch, budget, directory)
 
         return _Built(
             (*before.columns, Column(word.word, scale, inside, forward, items)),

@@ -16,7 +16,7 @@ from adjoin.engine.chart.columns import Chart, Settings
 from adjoin.engine.compiler import compile_grammar, compile_precisely, compile_upper_engine
 from adjoin.engine.decode.outside import outside_pass
 from adjoin.engine.kernels.machinery.layout import COPY, WORD
-from adjoin.engine.kernels.recurrences.outside import Tally
+from adjoin.engine.kernels.recurrences.tallies import Tally
 from adjoin.engine.precise.chart import PreciseChart
 from adjoin.engine.precise.outside import expectations
 from adjoin.engine.precise.safeguard import Inexact, Safeguard, sentence_logprob

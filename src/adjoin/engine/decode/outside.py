@@ -5,7 +5,8 @@ import numpy as np
 from adjoin.arrays import Floats
 from adjoin.engine.chart.columns import Chart, Engine, with_gradients
 from adjoin.engine.chart.memory_limit import require
-from adjoin.engine.kernels.recurrences.outside import Tally, Visit, outside
+from adjoin.engine.kernels.recurrences.outside import outside
+from adjoin.engine.kernels.recurrences.tallies import Tally, Visit
 
 
 def outside_pass(

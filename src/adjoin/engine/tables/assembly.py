@@ -6,7 +6,7 @@ import numpy as np
 
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.kernels.machinery.bit_sets import TILE
-from adjoin.engine.kernels.machinery.packets import LANES, aligned_copy, padded
+from adjoin.engine.kernels.machinery.packets import LANES, PACKET_BYTES, aligned_copy, padded
 from adjoin.engine.kernels.machinery.semirings import Semiring
 from adjoin.engine.kernels.machinery.structs import Range, handle, structs
 from adjoin.engine.kernels.machinery.vectors import zero_vector
@@ -71,7 +71,8 @@ def assemble(steps: Steps, semiring: Semiring, scratch: int) -> Program:
         for members in (diagonals, singles)
     )
     by_group = np.argsort(diagonal_groups, kind="stable")
-    diagonals, diagonal_weights = diagonals[by_group], diagonal_weights[by_group]
+    diagonals, as_bytes = diagonals[by_group], diagonal_weights[by_group].view(f"V{PACKET_BYTES}")
+    diagonal_weights, shared_packets = np.unique(as_bytes.ravel(), return_inverse=True)
     # By source, because steps with one target would wait for each other if they came in a row.
     singles = singles[np.lexsort((singles.sources, singles.stages))]
     groups = np.union1d(diagonal_groups, single_groups)
@@ -115,9 +116,12 @@ def assemble(steps: Steps, semiring: Semiring, scratch: int) -> Program:
             steps=_ranges_of(groups, np.sort(single_groups)),
         ),
         diagonals=structs(
-            Diagonal, target=diagonals.targets - lanes, source=diagonals.sources - lanes
+            Diagonal,
+            target=diagonals.targets - lanes,
+            source=diagonals.sources - lanes,
+            weights=shared_packets * LANES,
         ),
-        diagonal_weights=aligned_copy(diagonal_weights),
+        diagonal_weights=aligned_copy(diagonal_weights.view(np.float64)),
         steps=single_steps(singles),
     )
 

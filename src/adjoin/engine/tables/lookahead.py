@@ -7,13 +7,16 @@ a symbol that is used by nothing but such slots. Leaving those out changes no re
 import numpy as np
 
 from adjoin.arrays import Ints
-from adjoin.engine.kernels.machinery.layout import UNIT
+from adjoin.engine.kernels.machinery.layout import UNIT, Lookahead
+from adjoin.engine.kernels.machinery.packets import LANES
+from adjoin.engine.tables.places import slot_places
 from adjoin.engine.tables.steps import Steps
 
 _MOST_CORNERS = 8
+"""A symbol with more first children than this is taken to begin with any word."""
+
 _DEPTH = 8
-"""A symbol with more first children than the one, or with them deeper down than the other, is taken
-to begin with any word."""
+"""So is one whose first category lies deeper than this."""
 
 
 def _agreed(places: Ints, votes: Ints, size: int) -> Ints:
@@ -49,3 +52,13 @@ def required_categories(slots: Steps, first: Ints, always: list[Ints], size: int
     for places in always:
         required[places] = UNIT
     return required
+
+
+def lookahead_tables(required: Ints, in_use: Ints) -> Lookahead:
+    """The tables for `required_categories`, given the places that hold anything."""
+    packets = np.unique(np.flatnonzero(required != UNIT) // LANES)
+    in_use = in_use[np.isin(in_use // LANES, packets)]
+    slots = np.searchsorted(packets, in_use // LANES) * LANES + in_use % LANES
+    return Lookahead(
+        packets.astype(np.uint32), slot_places(slots, required[in_use], len(packets) * LANES)
+    )

@@ -42,7 +42,7 @@ class _FragmentLibrary(codegen.JITCodeLibrary):
     """The LLVM code of a function that only kernels call.
 
     Numba would optimise it and make machine code of it, and do both again in every caller. Here
-    that is left to the kernel that it ends up in, which halves the time of the first run.
+    that is left to the kernel that it ends up in, which shortens the first run.
     """
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)

@@ -113,6 +113,8 @@ class Tables(NamedTuple):
 
     categories: int
     """where the categories end"""
+    with_words: int
+    """where the last symbol ends that is a category or has a rule X → word"""
     fronts: int
     contexts: int
     operands: int

@@ -30,7 +30,7 @@ from adjoin.engine.kernels.machinery.structs import Bytes
 
 
 class Vector(NamedTuple):
-    """Weights that are zero except in marked packets."""
+    """Weights that are zero except in marked packets. A marked packet may be zero too."""
 
     weights: Floats
     marks: Bytes

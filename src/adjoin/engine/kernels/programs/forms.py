@@ -47,6 +47,8 @@ class Diagonal(NamedTuple):
 
     target: Index
     source: Index
+    weights: Index
+    """where its packet of weights starts. Many share one, most often of ones."""
 
 
 class Step(NamedTuple):

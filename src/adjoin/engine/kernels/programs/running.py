@@ -74,8 +74,8 @@ def _follow_block(
 
 @inlined
 def _follow_group(semiring: Semiring, program: Program, group: Group, x: Vector) -> None:
-    for n in range(group.diagonals.start, group.diagonals.stop):
-        diagonal, weights = program.diagonals[n], packets(program.diagonal_weights)[n * LANES]
+    for diagonal in within(program.diagonals, group.diagonals):
+        weights = packets(program.diagonal_weights)[diagonal.weights]
         product = weights * packets(x.weights)[diagonal.source]
         add_to(semiring, packets(x.weights), diagonal.target, product)
         mark(x, diagonal.target)
@@ -126,8 +126,8 @@ def _reverse_block(program: Program, block: Block, y: Vector, wanted: Bytes, roo
 
 @inlined
 def _reverse_group(program: Program, group: Group, y: Vector) -> None:
-    for n in range(group.diagonals.start, group.diagonals.stop):
-        diagonal, weights = program.diagonals[n], packets(program.diagonal_weights)[n * LANES]
+    for diagonal in within(program.diagonals, group.diagonals):
+        weights = packets(program.diagonal_weights)[diagonal.weights]
         product = weights * packets(y.weights)[diagonal.target]
         add_to(SUM, packets(y.weights), diagonal.source, product)
     for step in within(program.steps, group.steps):

@@ -70,7 +70,7 @@ def _finish_string(semiring: Semiring, work: Workspace, start: Column, beam: flo
     if beam:
         # Cutting a front could drop a context but keep its parent, and lose its best derivation.
         stop = tables.fronts if is_selective(semiring) else tables.contexts
-        sift(x, tables.categories, stop, start.forward, beam)
+        sift(x, tables.categories, min(stop, len(start.forward)), start.forward, beam)
 
 
 @routine
@@ -200,7 +200,7 @@ def complete(
         clear(x, 0, tables.contexts)
         _note_wanted(work, chart[p])
         if is_word:
-            copy_scaled(word, scale, x, tables.contexts)
+            copy_scaled(word, scale, x, tables.with_words)
             run(semiring, programs.from_categories, x, work.wanted)
         if drain(semiring, parent_line(lines, p), tables.parent, x) or is_word:
             _finish_string(semiring, work, chart[p], beam)

@@ -4,17 +4,17 @@ With x the inside weights of an item and y their gradient, over the sentence's w
 often each symbol is expected to stand there: its *share*.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Any
 
-from adjoin.arrays import Floats, Ints
+from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.bit_sets import TILE, lowest, without_lowest
 from adjoin.engine.kernels.machinery.jit import inlined, kernel, routine
 from adjoin.engine.kernels.machinery.layout import CONCAT, UNIT
 from adjoin.engine.kernels.machinery.operands import OUTSIDE
 from adjoin.engine.kernels.machinery.packets import LANES, has_weight, packets, wipe
 from adjoin.engine.kernels.machinery.semirings import SUM, add_to
-from adjoin.engine.kernels.machinery.structs import Indices, Integers, floats_in, row, viewer
-from adjoin.engine.kernels.machinery.vectors import Vector, clear, mark, sift
+from adjoin.engine.kernels.machinery.structs import row
+from adjoin.engine.kernels.machinery.vectors import clear, mark, sift
 from adjoin.engine.kernels.programs.running import run_transposed
 from adjoin.engine.kernels.recurrences.binary_rules import (
     concat,
@@ -26,6 +26,7 @@ from adjoin.engine.kernels.recurrences.binary_rules import (
     plug,
 )
 from adjoin.engine.kernels.recurrences.copy_rules import contexts_in, copy_down
+from adjoin.engine.kernels.recurrences.tallies import Visit, note_shares, tally_rules, with_buffers
 from adjoin.engine.kernels.storage.column import (
     Column,
     Directory,
@@ -34,7 +35,7 @@ from adjoin.engine.kernels.storage.column import (
     first_front,
     waiting_tiles,
 )
-from adjoin.engine.kernels.storage.item_lists import Item, Items, recall
+from adjoin.engine.kernels.storage.item_lists import Item, recall
 from adjoin.engine.kernels.storage.lines import (
     drain,
     erase,
@@ -55,65 +56,6 @@ from adjoin.engine.kernels.storage.sheets import (
 )
 
 
-class Tally(NamedTuple):
-    """The gradient of each rule's weight, summed over items. Empty arrays if it is not wanted."""
-
-    starts: Integers
-    """[place] -> the first of the rules that add to it"""
-    sources: Indices
-    """[rule] -> the place that it reads"""
-    rules: Floats
-    words: Floats
-    """[position, symbol] -> the gradient of the scaled weight of X → the word at that position"""
-    links: Floats
-    """[link] for the rules of contexts"""
-
-
-class Visit(NamedTuple):
-    """One column of the pass."""
-
-    kept: Items
-    shares: Floats
-    """to be filled in for each of their weights"""
-    floor: float
-    """shares up to this are dropped; at 0 the pass is exact"""
-    tally: Tally
-
-
-_items_in, _indices_in = viewer(Annotated[Ints, Item]), viewer(Indices)
-_integers_in = viewer(Integers)
-
-
-@inlined
-def _with_buffers(visit: Visit) -> Visit:
-    kept, tally = visit.kept, visit.tally
-    starts, sources = _integers_in(tally.starts), _indices_in(tally.sources)
-    rules, words, links = floats_in(tally.rules), floats_in(tally.words), floats_in(tally.links)
-    return Visit(
-        Items(_items_in(kept.items), _indices_in(kept.places), floats_in(kept.values)),
-        floats_in(visit.shares),
-        visit.floor,
-        Tally(starts, sources, rules, words, links),
-    )
-
-
-@routine
-def _tally_rules(tally: Tally, x: Vector, y: Vector, start: int, stop: int) -> None:
-    """Add to the gradients of the rules that add to a range of places."""
-    for target in range(start, stop if len(tally.rules) else start):
-        outside = y.weights[target]
-        if outside > 0.0:
-            for rule in range(tally.starts[target], tally.starts[target + 1]):
-                tally.rules[rule] += outside * x.weights[tally.sources[rule]]
-
-
-@inlined
-def _note_shares(visit: Visit, item: Item, y: Floats) -> None:
-    for n in range(item.start, item.stop):
-        inside, outside = packets(visit.kept.values)[n * LANES], packets(y)[visit.kept.places[n]]
-        packets(visit.shares)[n * LANES] = inside * outside
-
-
 @inlined
 def _settle_string(work: Workspace, visit: Visit, item: Item, is_word: bool) -> bool:
     """Take y back through the programs that the string in hand went through, and tally its rules.
@@ -130,9 +72,9 @@ def _settle_string(work: Workspace, visit: Visit, item: Item, is_word: bool) -> 
             run_transposed(programs.from_categories, y, x.marks)
             run_transposed(programs.within_categories, y, x.marks)
         sift(y, 0, tables.contexts, x.weights, visit.floor)
-        _tally_rules(visit.tally, x, y, 0, tables.contexts)
-        _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
-        _note_shares(visit, item, y.weights)
+        tally_rules(visit.tally, x, y, 0, tables.contexts)
+        tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
+        note_shares(visit, item, y.weights)
     clear(y, tables.operands, tables.scratch)
     return found
 
@@ -159,7 +101,7 @@ def _settle_context(work: Workspace, visit: Visit, item: Item, sheet: Sheet, at:
             parent = contexts_in(tables, y.weights)[links.steps[rule].target * LANES]
             child = contexts_in(tables, x.weights)[links.steps[rule].source * LANES]
             add_to(SUM, work.link_gradients, rule, parent * child)
-        _note_shares(visit, item, y.weights)
+        note_shares(visit, item, y.weights)
     scatter(tables, sheet, sheet.outside, at, y.weights)
 
 
@@ -266,7 +208,7 @@ def outside(work: Workspace, directory: Ints, given: Visit, seed: float) -> bool
 
     `seed` is the gradient of root(0, j).
     """
-    chart, j, visit = columns_in(directory), len(directory) - 1, _with_buffers(given)
+    chart, j, visit = columns_in(directory), len(directory) - 1, with_buffers(given)
     tables, lines, x, y, items = work.tables, work.lines, work.x, work.y, visit.kept.items
     if not close_sheets(work, chart):
         return False
@@ -274,7 +216,7 @@ def outside(work: Workspace, directory: Ints, given: Visit, seed: float) -> bool
     x.weights[UNIT] = 1.0
     mark(x, UNIT)
     _owed_to_earlier_string(work, chart[j], j)
-    _tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
+    tally_rules(visit.tally, x, y, tables.operands, tables.scratch)
     clear(y, tables.operands, tables.scratch)
     unread, first_gap, stop = len(chart[j].contexts.items), first_front(chart), len(items)
     for p in range(j):

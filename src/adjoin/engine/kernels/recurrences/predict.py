@@ -24,6 +24,7 @@ from adjoin.engine.kernels.recurrences.binary_rules import (
 from adjoin.engine.kernels.recurrences.copy_rules import copy_down
 from adjoin.engine.kernels.storage.column import Directory, columns_in
 from adjoin.engine.kernels.storage.lines import drain, owed_line, read_chunk
+from adjoin.engine.kernels.storage.memory import copy_into
 from adjoin.engine.kernels.storage.scratch import Workspace
 from adjoin.engine.kernels.storage.sheets import (
     gather,
@@ -85,11 +86,11 @@ def predict_first_children(semiring: Semiring, work: Workspace, directory: Ints)
     """
     tables, y, column = work.tables, work.y, columns_in(directory)[len(directory) - 1]
     run(semiring, tables.programs.left_corners, y, column.expected[:0])
-    forward, slot_forward = packets(column.forward), packets(column.slot_forward)
+    copy_into(column.forward, y.weights[: len(column.forward)])
+    slot_forward = packets(column.slot_forward)
     expected, extent = column.expected, tables.extents[CONCAT]
     for n in range(tables.contexts // LANES):
-        forward[n * LANES] = weights = packets(y.weights)[n * LANES]
-        expected[n] = above(weights, 0.0)
+        expected[n] = above(packets(y.weights)[n * LANES], 0.0) if y.marks[n] else 0
     for n in range(tables.contexts // LANES, len(expected)):
         expected[n] = ALL_LANES
     for n in range(extent.predictions):

@@ -18,7 +18,7 @@ from adjoin.engine.kernels.storage.scratch import Workspace
 @kernel
 def scan(semiring: Semiring, work: Workspace, word: int, x: Vector) -> None:
     """x[X] := the weight with which X yields the word, directly or within its category."""
-    clear(x, 0, work.tables.contexts)
+    clear(x, 0, work.tables.with_words)
     add_word(semiring, work.tables.lexicon, word, x)
     run(SUM, work.tables.programs.within_categories, x, work.wanted[:0])
 
@@ -42,8 +42,8 @@ def weigh(work: Workspace, directory: Ints, x: Vector) -> tuple[float, float]:
     """
     tables, column = work.tables, columns_in(directory)[len(directory) - 1]
     whole = syntactic = splat(0.0)
-    for tile in range(0, tables.fronts, TILE * LANES):
-        bits = marked(x, tile, tables.fronts)
+    for tile in range(0, tables.with_words, TILE * LANES):
+        bits = marked(x, tile, tables.with_words)
         while bits:
             at, bits = tile + lowest(bits) * LANES, without_lowest(bits)
             forward, yields = packets(column.forward)[at], packets(x.weights)[at]
@@ -58,7 +58,7 @@ def weigh(work: Workspace, directory: Ints, x: Vector) -> tuple[float, float]:
 def weigh_all(work: Workspace, directory: Ints, by_row: Floats, weights: Floats) -> None:
     """weights[a] := the sum of F[X] * weight(X → a), after F has spread through the categories."""
     tables, y, forward = work.tables, work.y, columns_in(directory)[len(directory) - 1].forward
-    for at in range(0, tables.contexts, LANES):
+    for at in range(0, tables.with_words, LANES):
         packets(y.weights)[at] = packets(forward)[at]
         mark(y, at)
     run_transposed(tables.programs.within_categories, y, work.everything)

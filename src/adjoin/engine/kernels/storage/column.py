@@ -114,7 +114,7 @@ class Column:
     gradients: Floats
     """In the outside pass, a twin of the memory, for the outside weights of earlier children."""
     forward: Floats
-    """[string] -> F(j)"""
+    """[string] -> F(j). Only a beam needs it beyond `Tables.with_words`."""
     slot_forward: Floats
     """[slot] -> F(j) of its parent"""
     expected: Bytes

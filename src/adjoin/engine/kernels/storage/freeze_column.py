@@ -87,12 +87,12 @@ def _keep_strings(work: Workspace, column: Column) -> None:
 
 
 @kernel
-def freeze_inside(work: Workspace, directory: Ints, block: Floats) -> int:
-    """Keep what `complete` made, and leave room for the forward weights of strings."""
+def freeze_inside(work: Workspace, directory: Ints, strings: int, block: Floats) -> int:
+    """Keep what `complete` made, and leave room for the forward weights of so many `strings`."""
     column = columns_in(directory)[len(directory) - 1]
     tables, memory, waiting, fronts = work.tables, column.memory, column.waiting, column.fronts
     open_memory(memory, floats_in(block))
-    column.forward = take(memory, column.forward, tables.contexts)
+    column.forward = take(memory, column.forward, strings)
     column.expected = take(memory, column.expected, tables.scratch // LANES)
     column.slot_forward = take(memory, column.slot_forward, work.lines.slots)
 

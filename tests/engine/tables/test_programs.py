@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from adjoin.engine.kernels.machinery.semirings import MAX, SUM
+from adjoin.engine.kernels.programs.panels import PACKED
+from adjoin.engine.tables.assembly import assemble, unit_runner
+from adjoin.engine.tables.closure import closure
+from adjoin.engine.tables.steps import Steps
+from adjoin.grammar.choice_table import LEVELS
+
+SIZE = 1024
+
+
+def steps_of(matrix):
+    targets, sources = np.nonzero(matrix)
+    return Steps.of(targets, sources, matrix[targets, sources])
+
+
+def block(kind, rng, targets, sources):
+    levels = rng.choice(LEVELS, (targets, sources))
+    if kind == "rows":
+        return levels / levels.sum(axis=1, keepdims=True)
+    if kind == "columns":
+        return levels / levels.sum(axis=0)
+    long = rng.random(levels.shape)
+    return long if kind == "long" else np.where(long < 0.01, long * 1e-30, levels)
+
+
+@pytest.mark.parametrize("semiring", [SUM, MAX], ids=["sum", "max"])
+@pytest.mark.parametrize(("targets", "sources"), [(16, 9), (43, 300), (24, 40)])
+@pytest.mark.parametrize("kind", ["rows", "columns", "some long", "long"])
+def test_dense_blocks_keep_their_weights_whether_packed_or_not(kind, targets, sources, semiring):
+    rng, matrix = np.random.default_rng(0), np.zeros((SIZE, SIZE))
+    matrix[512 : 512 + targets, 11 : 11 + sources] = block(kind, rng, targets, sources)
+    forms = assemble(steps_of(matrix), semiring, SIZE).panels["form"]
+    assert (PACKED in forms) == (kind != "long")
+    run_from = unit_runner(steps_of(matrix), semiring, SIZE)
+    for count in 1, 7, sources:
+        ones = 11 + rng.choice(sources, count, replace=False)
+        expected = semiring.plus.reduce(matrix[512:, ones], axis=1)
+        assert run_from(ones)[512:SIZE] == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_closure_is_the_inverse_of_one_minus_the_matrix(seed):
+    rng, size = np.random.default_rng(seed), 96
+    families = np.repeat(np.arange(size), rng.choice([1, 3, 8], size))[:size]
+    linked = rng.random((size, size)) < 0.07
+    matrix = rng.random((size, size)) * linked[np.ix_(families, families)]
+    matrix[:8] = matrix[:, :8] = 0.0
+    matrix /= 1.2 * matrix.sum(axis=0).max()
+    run_from = unit_runner(closure(steps_of(matrix), families, SUM), SUM, 2 * size)
+    inverse = np.linalg.inv(np.eye(size) - matrix)
+    for place in range(8, size):
+        assert run_from([place])[:size] == pytest.approx(inverse[:, place], abs=1e-13)
