@@ -64,4 +64,6 @@ nav:
       - reference.md
   - Internals:
       - architecture.md
+      - engine.md
       - algorithm.md
+      - changing-the-engine.md

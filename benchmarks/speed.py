@@ -58,27 +58,23 @@ def main():
     unit = yardstick()
     print(f"one yardstick: {1000 * unit:.1f} ms")
 
-    def report(name, path, sentences, repeats, target):
+    def report(name, path, sentences, repeats):
         cost = seconds(adjoin.load(path), sentences, repeats) / unit
-        print(f"{name:28}{cost:7.3f} yardsticks (target {target}), best of {repeats}")
+        print(f"{name:28}{cost:7.3f} yardsticks, best of {repeats}")
 
     if args.gum:
         closed = args.gum / "closed"
         text = sentences_in(closed / "speed.txt")
-        report("treebank.pcfg on speed.txt", closed / "treebank.pcfg", text, 30, 3)
+        report("treebank.pcfg on speed.txt", closed / "treebank.pcfg", text, 30)
         dev = sentences_in(args.gum / "dev.txt")
         rate = sum(map(len, dev)) * unit / seconds(adjoin.load(args.model), dev, 1)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-        print(
-            f"{'English TAG on dev.txt':28}{rate:7.1f} words a yardstick (target 30), {peak:.2f} GB"
-        )
-    report(
-        "dense.ptag, 60 words", CASES / "dense.ptag", [random.Random(0).choices("ab", k=60)], 5, 6
-    )
-    report("ambiguous.ptag, 24 words", CASES / "ambiguous.ptag", [["a"] * 24], 30, 0.1)
+        print(f"{'English TAG on dev.txt':28}{rate:7.1f} words a yardstick, {peak:.2f} GB")
+    report("dense.ptag, 60 words", CASES / "dense.ptag", [random.Random(0).choices("ab", k=60)], 5)
+    report("ambiguous.ptag, 24 words", CASES / "ambiguous.ptag", [["a"] * 24], 30)
     if args.start_up:
         first, *later = start_up()
-        print(f"first run {first:.1f} s (target 30), later runs {min(later):.2f} s (target 2)")
+        print(f"first run {first:.1f} s, later runs {min(later):.2f} s")
 
 
 if __name__ == "__main__":
