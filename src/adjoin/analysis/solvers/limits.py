@@ -9,7 +9,7 @@ from adjoin.errors import LimitError
 MAX_DENSE = 36_000_000
 """Entries in the matrices that sum a grammar's cycles."""
 
-MAX_EDGE_VISITS = 1_000_000_000
+MAX_EDGE_VISITS = 300_000_000
 """Visits to rules in the search for the symbols that break those cycles."""
 
 MAX_PRODUCTS = 100_000_000_000

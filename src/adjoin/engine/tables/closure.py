@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.analysis.solvers.graphs import adjacency, component_levels, components
+from adjoin.analysis.solvers.graphs import adjacency, component_levels, components, ranges
 from adjoin.analysis.solvers.limits import MAX_DENSE, MAX_EDGE_VISITS, MAX_PRODUCTS, require_small
 from adjoin.arrays import Ints
 from adjoin.engine.kernels.machinery.packets import LANES, padded
@@ -30,6 +30,9 @@ from adjoin.engine.tables.steps import Steps, changes
 from adjoin.errors import ConvergenceError
 
 _ENTER, _COPY, _REACH, _CIRCLE, _RETURN, _SPREAD = range(6)
+
+_NODES_TO_A_CUT = 2000
+"""Each round cuts one node of a component, and one more for each so many that it has."""
 
 
 class _Graph(NamedTuple):
@@ -52,7 +55,7 @@ def _levels(sources: Ints, targets: Ints, nodes: int) -> tuple[Ints, Ints]:
 
 
 def _choose_cut(sources: Ints, targets: Ints, sizes: Ints) -> Ints:
-    """[node] -> whether it is cut. Greedily, each component loses its best-connected node."""
+    """[node] -> whether it is cut. Greedily, each component loses its best-connected nodes."""
     nodes = len(sizes)
     cut = np.zeros(nodes, bool)
     cut[sources[sources == targets]], visits = True, 0
@@ -69,7 +72,10 @@ def _choose_cut(sources: Ints, targets: Ints, sizes: Ints) -> Ints:
         links = np.bincount(sources, minlength=nodes) * np.bincount(targets, minlength=nodes)
         candidates = np.flatnonzero(links)
         candidates = candidates[np.argsort(-links[candidates] / sizes[candidates], kind="stable")]
-        cut[candidates[np.unique(component[candidates], return_index=True)[1]]] = True
+        candidates = candidates[np.argsort(component[candidates], kind="stable")]
+        firsts = changes(component[candidates])
+        counts = 1 + np.diff(firsts, append=len(candidates)) // _NODES_TO_A_CUT
+        cut[candidates[ranges(firsts, firsts + counts)]] = True
 
 
 def _graph(edges: Steps, families: Ints) -> _Graph:
