@@ -14,7 +14,6 @@ LAYERS = [
     "grammar",
     "analysis",
     "engine",
-    "tagger",
     "lm",
     "training",
     "formats",

@@ -9,3 +9,6 @@ Floats = NDArray[np.float64]
 
 Ints = NDArray[Any]
 """Of any width, and also flags."""
+
+Singles = NDArray[np.float32]
+"""What learning works in."""
