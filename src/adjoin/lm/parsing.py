@@ -14,8 +14,14 @@ from adjoin.notebook_hook import as_html
 
 if TYPE_CHECKING:
     from adjoin.analysis.likelihood import Likelihood
+    from adjoin.arrays import Floats
     from adjoin.engine.chart.columns import Settings
     from adjoin.lm.parts import Parts
+    from adjoin.lm.tagger.tagger import Tagger
+
+_TAGGER_WEIGHT, _TAGGER_DOUBT = 8.0, 0.4
+"""A phrase adds the first to a parse's log score, times the amount by which the tagger's
+probability for it exceeds the second."""
 
 
 class Parse:
@@ -60,11 +66,13 @@ class Parser:
     ) -> None:
         from adjoin.engine.decode.best import BestDerivations
         from adjoin.engine.decode.stateless import StatelessDerivations
+        from adjoin.lm.tagger.tagger import PART, Tagger
 
         stateless = sum_states and any(name != base_name(name) for name in grammar.trees)
         self._grammar, self._rename = grammar, base_name if stateless else str
-        self._decoder = (
-            StatelessDerivations(grammar, (), fingerprint)
+        self._tagger = tagger = parts.open(PART, Tagger) if stateless else None
+        self._decoder: Any = (
+            StatelessDerivations(grammar, tagger.phrase_labels if tagger else (), fingerprint)
             if stateless
             else BestDerivations(grammar)
         )
@@ -84,7 +92,8 @@ class Parser:
     ) -> Iterator[Parse]:
         """The parses of `words`, best first. They keep the spelling that `terminal` maps away."""
         terminals = [terminal(word) for word in words]
-        for draws in self._decoder.draws(terminals, settings):
+        advice = [_advice(self._tagger, words)] if self._tagger and words else []
+        for draws in self._decoder.draws(terminals, settings, *advice):
             yield self._parse(draws, words, as_treebank)
 
     def _parse(self, draws: list[Option], words: Sequence[str], as_treebank: bool) -> Parse:
@@ -99,6 +108,11 @@ class Parser:
         ]
         tree = restore(tree) if as_treebank else tree
         return Parse(derivation, tree, heads, lambda: self._likelihood.logprob(derivation))
+
+
+def _advice(tagger: Tagger, words: Sequence[str]) -> Floats:
+    """[label, i, j] -> what a parse gains by having that phrase."""
+    return _TAGGER_WEIGHT * (tagger.phrase_probabilities(words).astype(float) - _TAGGER_DOUBT)
 
 
 def _respelled(tree: Node, words: Sequence[str]) -> Node:
