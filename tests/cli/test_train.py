@@ -67,3 +67,30 @@ def test_a_malformed_tree_stops_training_unless_it_is_skipped(folder):
 def test_a_bad_output_is_refused_before_training(output, message):
     result = train("farm.ptb", "-o", output)
     assert result.status == 2 and message in result.err
+
+
+def test_text_is_learned_from_and_the_checkpoint_goes_once_the_model_is_written(folder):
+    result = train("de.conllu", "--text", "-", "-o", "model", stdin="Otto geht zum Bahnhof.\n")
+    assert "labelled 1 sentences of text, 6 words" in result.err
+    assert adjoin.load("model").knows("Bahnhof")
+    assert not (folder / "model.checkpoint").exists()
+
+
+def test_a_checkpoint_that_was_asked_for_stays(folder):
+    train("de.conllu", "-o", "model", "--checkpoint", "kept")
+    assert list((folder / "kept").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["farm.ptb", "--text", "missing.txt"], "missing.txt"),
+        (["farm.ptb", "--text", "de.conllu"], "CoNLL-U"),
+        (["-", "--text", "-"], "only once"),
+        (["farm.ptb", "--checkpoint", "de.conllu"], "must be a folder"),
+    ],
+)
+def test_bad_text_and_checkpoints_are_refused_and_leave_nothing(folder, arguments, message):
+    result = train(*arguments, "-o", "model")
+    assert result.status == 2 and message in result.err
+    assert not list(folder.glob("model*"))

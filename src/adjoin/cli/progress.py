@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from typing import TYPE_CHECKING, Self, TextIO, TypeVar
+
+from adjoin.cli.output import note
 
 if TYPE_CHECKING:
     import rich.progress
@@ -18,22 +21,30 @@ PATIENCE = 1.0
 """Seconds of work before a bar appears."""
 
 _REDRAW = 0.1
+_LOG_INTERVAL = 60
 
 
 class Progress:
     """A context manager for one bar. It starts no thread, so that workers can be forked.
 
     `beside` is a stream that gets results meanwhile. On a terminal those take the bar's place.
+    Where there is no terminal, work that is `logged` writes a line every minute instead.
     """
 
     def __init__(
-        self, description: str, total: float | None = None, *, beside: TextIO | None = None
+        self,
+        description: str,
+        total: float | None = None,
+        *,
+        beside: TextIO | None = None,
+        logged: bool = False,
     ) -> None:
         self._description = description
         self._total = total
         self._done = 0.0
         self._visible = sys.stderr.isatty() and not (beside and beside.isatty())
         self._due = time.monotonic() + PATIENCE
+        self._line_due = time.monotonic() + _LOG_INTERVAL if logged else math.inf
         self._first_update: tuple[float, float] | None = None  # its time, and how much was done
         self._bar: rich.progress.Progress | None = None
 
@@ -69,6 +80,10 @@ class Progress:
         if self._visible and (time.monotonic() >= self._due or (renamed and self._bar)):
             self._draw()
             self._due = time.monotonic() + _REDRAW
+        elif not self._visible and time.monotonic() >= self._line_due:
+            share = f"{done / self._total:.0%}" if self._total else f"{done:,.0f}"
+            note(", ".join(filter(None, [self._description.lower(), share, self.time_left()])))
+            self._line_due = time.monotonic() + _LOG_INTERVAL
 
     def track(self, items: Iterable[T]) -> Iterator[T]:
         """Pass the items on, counting each as one step."""

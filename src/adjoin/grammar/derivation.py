@@ -11,7 +11,7 @@ from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from adjoin.errors import InputError
-from adjoin.grammar.grammar import Grammar
+from adjoin.grammar.grammar import Grammar, base_name
 from adjoin.grammar.trees import (
     Address,
     Anchor,
@@ -213,11 +213,16 @@ def derived_tree(grammar: Grammar, derivation: Derivation) -> Node:
     return tree
 
 
+HEAD_MARK = ".head"
+"""A substitution node whose choice has a name with this ending holds the head of its tree."""
+
+
 class _Claim(IntEnum):
     """Why a word might head an elementary tree, the best reason first."""
 
     ANCHOR = auto()
     WORD = auto()
+    MARKED = auto()
     SUBSTITUTED = auto()
     ADJOINED = auto()
 
@@ -226,7 +231,8 @@ def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
     """The head of each word of a derivation, in the order of the sentence.
 
     An elementary tree is headed by its first anchor, or else by its first word. A tree with no
-    word, such as a PCFG rule, borrows the head of its leftmost attachment, substitutions first.
+    word, such as a PCFG rule, borrows the head of its leftmost attachment: first those at a choice
+    whose name ends in `.head`, then other substitutions.
     A tree adjoined at the root or the foot of an auxiliary tree modifies what that tree modifies,
     so both adjectives of "old grey horse" depend on the noun.
     """
@@ -249,7 +255,7 @@ def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
     for use, (host, relation) in reversed(hosts.items()):
         if use in best:
             claim = _Claim.SUBSTITUTED if relation == "substitution" else _Claim.ADJOINED
-            propose(host, claim, best[use][1])
+            propose(host, _Claim.MARKED if _is_marked(use) else claim, best[use][1])
     head = {use: position for use, (_, position) in best.items()}
 
     links = {n: (head[use], "coanchor") for n, (_, use) in enumerate(words, 1)}
@@ -259,6 +265,11 @@ def dependencies(grammar: Grammar, derivation: Derivation) -> list[Dependency]:
     if words:
         links[head[assembly.uses[0]]] = (0, "root")
     return [Dependency(n, word, *links[n], use.name) for n, (word, use) in enumerate(words, 1)]
+
+
+def _is_marked(use: _Use) -> bool:
+    node = use.site and use.site.node
+    return isinstance(node, Substitution) and base_name(node.choice).endswith(HEAD_MARK)
 
 
 def _hosts(uses: Iterable[_Use]) -> dict[_Use, tuple[_Use, str]]:

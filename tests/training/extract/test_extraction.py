@@ -1,24 +1,45 @@
+import json
 import random
 
 import pytest
 from treebanks import jumble, phrase
 
 from adjoin.grammar.trees import Node
-from adjoin.training.extract.extraction import extract, mark_lead
+from adjoin.lm.parts import Packed
+from adjoin.training.extract.derivations import Derivations, Extractor, derive
+from adjoin.training.extract.extraction import Cuts, choose_cuts, extract
 from adjoin.training.extract.rebuilding import rebuilt_trees
-from adjoin.training.extract.shapes import ANCHOR, Marks
-from adjoin.training.extract.templates import collect_templates
-from adjoin.training.sizes import Sizes
+from adjoin.training.extract.shapes import ANCHOR, WRAP
 from adjoin.training.treebank.heads import ENGLISH
 from adjoin.training.treebank.penn import phrase_from_brackets
 
 
-def elementary(text):
+def elementary(text, cuts=(), whole=None):
     """Each word's tree with the sites that it uses, which are named by their kind."""
-    return {
-        use.word: str(use.shape.tree({ANCHOR: "w"} | {p: p.kind for p in use.attached}))
-        for use in extract(phrase(text))
+    found = {}
+    for use in extract(phrase(text), Cuts(frozenset(cuts), whole)):
+        sites = {p: p.kind for p in use.shape.sites() if p in use.attached or p.kind == WRAP}
+        found[use.word] = str(use.shape.tree({ANCHOR: "w"} | sites))
+        for level in use.shape.levels:
+            if level.marks:
+                found["marks"] = str(level.marks.tree({}))
+    return found
+
+
+def test_a_spine_is_cut_above_a_kind_of_phrase_that_is_also_an_argument():
+    text = "(ROOT (S (NP-SBJ (NNS cows)) (VP (MD may) (VP (VB eat)))))"
+    assert choose_cuts([phrase(text)]).labels == {"NP", "VP"}
+    assert elementary(text, {"NP", "VP", "S"}) == {
+        "": "(ROOT (S NP!@arg VP!@arg))",
+        "cows": "(NP (NNS @w))",
+        "may": "(VP (MD @w) VP!@arg)",
+        "eat": "(VP (VB @w))",
     }
+
+
+def test_a_rare_kind_of_modifier_is_cut_from_its_foot():
+    found = elementary("(NP (NN cow) (ADVP (RB here)))", whole=frozenset())
+    assert (found[""], found["here"]) == ("(NP′ NP′* ADVP!@arg)", "(ADVP (RB @w))")
 
 
 def test_arguments_are_substituted():
@@ -46,7 +67,7 @@ def test_a_repeated_level_is_built_by_its_modifier():
 
 def test_paired_marks_are_one_wrapping_tree():
     found = elementary("(NP (DT a) (`` “) (JJ wild) (NN cow) ('' ”))")
-    assert found[""] == """(′ (`` "“") ′* ('' "”"))"""
+    assert found["marks"] == """(′ (`` "“") ′* ('' "”"))"""
     assert found["cow"] == "(NP (NP′@left (NP′ (′@wrap (NP′@left (NN @w))))))"
 
 
@@ -62,23 +83,18 @@ def test_paired_marks_are_one_wrapping_tree():
     ],
 )
 def test_only_matching_marks_around_something_wrap(children, pairs):
-    uses = extract(phrase(f"(NP {children})"))
-    assert sum(isinstance(use.shape, Marks) for use in uses) == pairs
-
-
-def test_the_trees_that_lead_to_the_first_word_are_marked():
-    uses = extract(phrase("(S (NP (DT The) (JJ old) (NN cow)) (VP (RB never) (VBZ eats)))"))
-    mark_lead(uses[0])
-    leads = {use.word: use.shape.lead.kind for use in uses if use.shape.lead}
-    assert leads == {"eats": "arg", "cow": "left", "old": "next", "The": "word"}
+    uses = extract(phrase(f"(NP {children})"), Cuts())
+    assert sum(bool(level.marks) for use in uses for level in use.shape.levels) == pairs
 
 
 def assert_rebuilt(trees):
-    derivations = [extract(phrase_from_brackets(tree, ENGLISH, str)) for tree in trees]
-    for uses in derivations:
-        mark_lead(uses[0])
-    templates = collect_templates(derivations, Sizes(1000, 1))
-    assert list(rebuilt_trees(derivations, templates)) == trees
+    phrases = [phrase_from_brackets(tree, ENGLISH, str) for tree in trees]
+    for cuts in Cuts(), choose_cuts(phrases), choose_cuts(phrases[:2]):
+        derivations = derive(Extractor(cuts, capitals=True, english=True), phrases)
+        assert list(rebuilt_trees(derivations)) == trees
+        fields, arrays = derivations.pack()
+        stored = Derivations.unpack(Packed(json.loads(json.dumps(fields)), arrays))
+        assert stored[:2] == derivations[:2]
 
 
 @pytest.mark.parametrize("seed", range(8))

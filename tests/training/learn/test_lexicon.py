@@ -1,28 +1,62 @@
+import numpy as np
 import pytest
 
+from adjoin.training.extract.census import Census
+from adjoin.training.extract.derivations import Extractor, derive
+from adjoin.training.extract.extraction import Cuts
+from adjoin.training.extract.shapes import WORD, Pool
+from adjoin.training.learn.clusters import cluster
 from adjoin.training.learn.lexicon import Lexicon
+from adjoin.training.learn.sizes import Sizes
+from adjoin.training.learn.vocabulary import choose_vocabulary
+from adjoin.training.treebank.phrases import Phrase
 
 
 def lexicon(tokens):
-    return Lexicon(tokens, [], lowercase=False)
+    census = Census()
+    phrases = (Phrase(tag, word=word) for tag, word in tokens)
+    census.add(derive(Extractor(Cuts(), capitals=False, english=False), phrases))
+    return Lexicon(census, choose_vocabulary(census, False), {}, Sizes(census.tokens, 1))
+
+
+def words_of(tag, tokens):
+    (leaf,) = lexicon(tokens).pools[Pool(WORD, tag)].leaves
+    return leaf
 
 
 def test_hiding_moves_counts_but_loses_none():
     tokens = [("NN", "cow")] * 3 + [("VB", "cow"), ("VB", "eat"), ("NN", "hay")]
-    weights = lexicon(tokens).weights
-    assert [sum(weights[tag].values()) for tag in ("NN", "VB")] == pytest.approx([4, 2])
-    assert weights["NN"]["<unk>"] > 0
+    totals = [sum(words_of(tag, tokens).words.values()) for tag in ("NN", "VB")]
+    assert totals == pytest.approx([4, 2])
+    assert words_of("NN", tokens).words["<unk>"] > 0
 
 
 def test_a_word_of_one_passage_counts_less_than_one_spread_over_many():
     spread = [("NN", "cow"), *[("DT", "the")] * 500] * 5
-    weights = lexicon([("NN", "yak")] * 5 + spread).weights["NN"]
+    weights = words_of("NN", [("NN", "yak")] * 5 + spread).words
     assert weights["yak"] < weights["cow"] / 2
 
 
 def test_a_tag_borrows_from_the_tags_that_share_its_rare_words():
     tokens = [("NN", "cow")] * 3 + [("VB", "cow"), ("NN", "hay"), ("DT", "the")]
-    assert set(lexicon(tokens).backoff()["VB"]) == {"cow", "hay"}
+    assert set(words_of("VB", tokens).borrowed) == {"cow", "hay"}
+
+
+def test_a_very_common_word_loses_a_tag_that_it_had_once():
+    nouns = words_of("NN", [("DT", "the")] * 20_000 + [("NN", "the"), ("NN", "cow")])
+    assert "cow" in nouns.words and "the" not in {*nouns.words, *nouns.borrowed}
+
+
+def test_like_words_share_a_cluster_and_clusters_share_out_the_classes():
+    rng = np.random.default_rng(0)
+    kinds = np.arange(400) % 4
+    vectors = (
+        10 * np.array([[2, 1], [2, -1], [-2, 1], [-2, -1]])[kinds] + rng.normal(size=(400, 2))
+    ).astype("f")
+    root, leaves = cluster(vectors, np.ones(400), 128)
+    assert len(set(zip(kinds, leaves, strict=True))) == len(root.leaves) == 4
+    assert [c for leaf in root.leaf_clusters() for c in leaf.classes] == list(range(128))
+    assert (root.nearest_leaves(vectors) == leaves).all()
 
 
 def test_words_seen_once_are_kept_only_from_a_small_treebank():

@@ -1,78 +1,131 @@
 """From fitted tables to a grammar."""
 
-from collections.abc import Iterable, Sequence
-from itertools import compress
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from adjoin.analysis.repair import remove_useless
+from adjoin.arrays import Singles
+from adjoin.grammar.choice_table import ChoiceTable
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
 from adjoin.grammar.restore import EXTRA
 from adjoin.grammar.trees import ROOT, Anchor, Foot, Node, Word
-from adjoin.training.extract.templates import Template, in_state
-from adjoin.training.learn.latent import Floats
-from adjoin.training.learn.lexicon import Lexicon
-from adjoin.training.learn.tables import Layout, backoff_name
-
-_BITS = 8
-"""Significant bits kept of a probability. More would only make the stored model larger."""
-
-Choices = dict[str, dict[Option, float]]
+from adjoin.training.extract.shapes import SENTENCE, WORD, Pool
+from adjoin.training.extract.threads import FIRST
+from adjoin.training.learn.lexicon import BACKOFF, Lexicon
+from adjoin.training.learn.tables import Layout, Table
+from adjoin.training.learn.templates import Choice, Site, any_site, in_state, pool_name
 
 
-def assemble(
-    templates: Sequence[Template],
-    layout: Layout,
-    probabilities: Floats,
-    lexicon: Lexicon,
-    sentences: int,
-) -> Grammar:
-    """The grammar of these templates, with its back-off for unseen words and structures.
-
-    Templates that the tables have and `templates` lacks leave their probability to the others.
-    """
-    trees = {
-        in_state(template.name, state, template.states): template.tree(state)
-        for template in templates
-        for state in range(template.states)
-    }
-    choices: Choices = {
-        backoff_name(tag): _choice(map(Word, words), list(words.values()))
-        for tag, words in lexicon.backoff().items()
-    }
-    # The table of a pool's classes comes before that of its sites, so one pass settles what exists.
-    for table in layout.tables:
-        options = [column.name for column in table.columns]
-        exists = [isinstance(o, Word) or o == NIL or o in trees or o in choices for o in options]
-        if options := list(compress(options, exists)):
-            for row, weights in zip(table.rows, table.within(probabilities), strict=True):
-                choices[str(row.name)] = _choice(options, weights[exists])
-    _add_last_resort(trees, choices, lexicon, sentences)
-    return remove_useless(Grammar(trees, choices))
+def assemble(layout: Layout, probabilities: Singles, lexicon: Lexicon, sentences: int) -> Grammar:
+    """The grammar of the templates that are kept, with its back-off for what was never seen."""
+    parts = _Parts(layout, probabilities)
+    for pool in lexicon.pools:
+        parts.add_words(pool, lexicon)
+    for pool, members in layout.members.items():
+        if members:
+            parts.add_templates(pool)
+    for template in (template for members in layout.members.values() for template in members):
+        for site in template.sites.values():
+            parts.add_site(site)
+    parts.add_start(lexicon.frequencies(), sentences)
+    return remove_useless(Grammar(parts.trees, parts.choices))
 
 
-def _add_last_resort(
-    trees: dict[str, Node], choices: Choices, lexicon: Lexicon, sentences: int
-) -> None:
-    """Let any string of words be a flat sentence, about as often as one more tree would be."""
-    word = Node("X", Anchor("flat-word"))
-    trees["flat-first"] = Node(ROOT, Node("X", Node(EXTRA, word, "flat-more")))
-    trees["flat-next"] = Node(EXTRA, [Foot(EXTRA), word], "flat-more")
-    frequencies = lexicon.frequencies()
-    choices["flat-word"] = _choice(map(Word, frequencies), list(frequencies.values()))
-    choices["flat-more"] = _choice(["flat-next", NIL], [sum(frequencies.values()), sentences])
-    choices[START] = _choice([*choices[START], "flat-first"], [sentences, 1])
+class _Parts:
+    """The trees and the choices so far."""
+
+    def __init__(self, layout: Layout, probabilities: Singles) -> None:
+        self.trees: dict[str, Node] = {}
+        self.choices: dict[str, Mapping[Option, float]] = {}
+        self._layout, self._p = layout, probabilities
+        self._backoffs: dict[Pool, list[tuple[range, str, Singles]]] = {}
+        """for each leaf that borrows words: its classes, that choice, and how often each does"""
+
+    def add_words(self, pool: Pool, lexicon: Lexicon) -> None:
+        """The classes of a tag, and the words that each of its clusters borrows."""
+        leaves, self._backoffs[pool] = lexicon.pools[pool].leaves, []
+        for n, (leaf, table) in enumerate(zip(leaves, self._layout.words[pool], strict=True)):
+            weights, own = table.within(self._p).T, [word != BACKOFF for word in leaf.words]
+            words = [Word(word) for word in leaf.words if word != BACKOFF]
+            classes = leaf.cluster.classes
+            self._add(self._class_names(pool, classes), words, weights[:, own])
+            if leaf.borrowed and not all(own):
+                name = in_state(Choice(f"{pool_name(pool)}.other", len(leaves)), n)
+                self._add([name], list(map(Word, leaf.borrowed)), [list(leaf.borrowed.values())])
+                self._backoffs[pool].append((classes, name, weights[:, own.index(False)]))
+
+    def add_templates(self, pool: Pool) -> None:
+        """The trees of a pool, and its classes."""
+        options: list[Option] = []
+        for template in self._layout.members[pool]:
+            for state in range(template.states):
+                options.append(name := in_state(Choice(template.name, template.states), state))
+                self.trees[name] = template.tree(state)
+        # The shapes that were left out give their probability to the others. Every sentence needs
+        # a way to its first word, though, so on that way they fall back on the plain trees.
+        if pool.threads == (FIRST,) and self._layout.members.get(pool.plain):
+            self.add_site(plain := any_site(pool.plain))
+            options.append(plain.classes.name)
+        weights = self._layout.options[pool].within(self._p).T
+        self._add(self._class_names(pool), options, weights[:, : len(options)])
+
+    def add_site(self, site: Site) -> None:
+        """The choices of a site, unless another template shares them and has added them."""
+        choice = site.gate or site.classes
+        if in_state(choice, 0) in self.choices:
+            return
+        tables, options = self._layout.classes[site.classes], self._class_names(site.pool)
+        if site.pool.kind == WORD:
+            names = iter(_names(choice))
+            for table in tables:
+                self._add_anchor([next(names) for _ in table.rows], site.pool, table)
+            return
+        weights = tables[0].within(self._p)
+        gate = self._layout.gates[site.gate].within(self._p) if site.gate else None
+        if gate is not None and site.gate == site.classes:
+            options, weights = [*options, NIL], np.column_stack([weights * gate[:, :1], gate[:, 1]])
+        elif gate is not None:
+            self._add(_names(choice), [site.classes.name, NIL], gate)
+        self._add(_names(site.classes), options, weights)
+
+    def add_start(self, frequencies: Mapping[str, float], sentences: int) -> None:
+        """Let any string of words be a flat sentence, about as often as one more tree would be."""
+        word = Node("X", Anchor("flat-word"))
+        self.trees["flat-first"] = Node(ROOT, Node("X", Node(EXTRA, word, "flat-more")))
+        self.trees["flat-next"] = Node(EXTRA, [Foot(EXTRA), word], "flat-more")
+        self._add(["flat-word"], list(map(Word, frequencies)), [list(frequencies.values())])
+        self._add(["flat-more"], ["flat-next", NIL], [[sum(frequencies.values()), sentences]])
+        members = self._layout.members
+        roots = [pool_name(pool) for pool in members if pool.kind == SENTENCE and members[pool]]
+        self._add([START], [*roots, "flat-first"], [[sentences] * len(roots) + [1]])
+
+    def _add_anchor(self, names: list[str], pool: Pool, table: Table) -> None:
+        """A class that backs off passes that part of its weight to its cluster's other words."""
+        first = table.columns.start - self._layout.class_columns[pool].start
+        classes = range(first, first + len(table.columns))
+        weights, options, others = (
+            table.within(self._p).copy(),
+            self._class_names(pool, classes),
+            [],
+        )
+        for own, name, shares in self._backoffs[pool]:
+            if own.start in classes:
+                part = weights[:, own.start - first : own.stop - first]
+                others.append(part @ shares)
+                options.append(name)
+                part *= np.maximum(1 - shares, np.finfo(np.float32).eps)
+        self._add(names, options, np.column_stack([weights, *others]))
+
+    def _class_names(self, pool: Pool, classes: range | None = None) -> list[str]:
+        choice = Choice(pool_name(pool), len(self._layout.class_columns[pool]))
+        return [in_state(choice, c) for c in classes or range(choice.states)]
+
+    def _add(self, names: Sequence[str], options: Sequence[Option], weights: ArrayLike) -> None:
+        rows = ChoiceTable.from_weights(options, weights).rows()
+        self.choices.update(zip(names, rows, strict=True))
 
 
-def _choice(options: Iterable[Option], weights: ArrayLike) -> dict[Option, float]:
-    """The weights as probabilities of a few bits each. The largest takes up the rounding."""
-    exact = np.asarray(weights, np.float64)
-    exact = exact / exact.sum()
-    fraction, exponent = np.frexp(exact)
-    rounded = np.ldexp(np.rint(np.ldexp(fraction, _BITS)), exponent - _BITS)
-    top = exact.argmax()
-    rounded[top] += 1 - rounded.sum()
-    # Among many small options, the rounding can be too much for the largest to take up.
-    kept = rounded if abs(rounded[top] - exact[top]) < exact[top] / 4 else exact
-    return dict(zip(options, kept.tolist(), strict=True))
+def _names(choice: Choice) -> list[str]:
+    return [in_state(choice, state) for state in range(choice.states)]

@@ -1,133 +1,103 @@
 """Fitting the tables to the derivations.
 
-A cell's score is its log relative frequency plus the dot product of two vectors, one for its row
-and one for its column, and a softmax turns each row of scores into probabilities. A vector is a
-sum of embeddings of features, so that rare states and rare words borrow from frequent ones. Adam
-climbs the likelihood of the derivations with latent states summed out, under a Gaussian prior and
-dropout. The result is the mean of the probabilities over the last steps.
+Adam climbs the likelihood of the derivations with latent states summed out, under a Gaussian prior
+on the embeddings and dropout. The result is the mean of the probabilities over the last steps.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from adjoin.training.learn import latent
-from adjoin.training.learn.examples import Examples
-from adjoin.training.learn.latent import Draws, Features, Floats, Indices
+from adjoin.arrays import Ints, Singles
+from adjoin.training.adam import Adam
+from adjoin.training.extract.census import Numbered
+from adjoin.training.learn import softmax
+from adjoin.training.learn.examples import Encoder, Examples, joined
+from adjoin.training.learn.latent import inside_outside
+from adjoin.training.learn.schedule import Schedule
 from adjoin.training.learn.tables import Layout
 
-_DIMENSIONS = 64
 _INITIAL_SCALE = 0.2
-_BATCH = 256
-"""Sentences in a step."""
-_FEWEST_BATCHES = 12
-"""Steps in an epoch, however small the treebank."""
-_RATE = 0.03
-_FINAL_RATE = 0.01
-_WARM_UP = 10
-"""Steps over which the rate climbs from zero."""
+
 _PRECISION = 0.6
 """Of the prior on each number of each embedding."""
-_DROPOUT = 0.1
-_AVERAGED = 0.3
-"""The share of the steps, at the end, whose probabilities make up the result."""
-_LOWEST_SCORE = -25
-"""Below the best of its row. It keeps products of probabilities within the range of 32 bits."""
 
 
-class Scorer:
-    """From embeddings to `probabilities`, and from `gradient` back to the embeddings."""
+class Learner:
+    """Learns one lesson after another, in `jobs` threads. Only `optimiser` and `sums` change."""
 
-    def __init__(self, layout: Layout) -> None:
-        tables = layout.tables
-        groups = [table.rows for table in tables] + [table.columns for table in tables]
-        entries = [entry.features for group in groups for entry in group]
-        numbers: dict[Hashable, int] = {}
-        members = [numbers.setdefault(f, len(numbers)) for features in entries for f in features]
-        self._features = Features(_starts(list(map(len, entries))), np.array(members, np.int64))
-        self.features, self.vectors = len(numbers), len(entries)
+    def __init__(
+        self,
+        layout: Layout,
+        encoder: Encoder,
+        treebank: Numbered,
+        text: Sequence[Numbered],
+        plan: Schedule,
+        jobs: int,
+    ) -> None:
+        self._encoder, self._treebank, self._text, self._plan = encoder, treebank, text, plan
+        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
+        self._softmax = softmax.Softmax(layout, jobs, self._each)
+        random, size = np.random.default_rng(plan.seed), softmax.DIMENSIONS
+        self._embeddings = random.standard_normal((self._softmax.features, size), np.float32)
+        self._embeddings *= _INITIAL_SCALE
+        self._embeddings[:, 0] = 0
+        self._by_embedding = np.zeros_like(self._embeddings)
+        self._gradients = np.zeros((jobs, layout.size), np.float32)
+        self.sums = {"probabilities": np.zeros(layout.size, np.float32)}
+        self.optimiser = Adam({"embeddings": self._embeddings}, square_gain=0.01, epsilon=1e-3)
+        self._masks = None
+        if plan.dropout:
+            # A window at a random place in this serves as a fresh mask, and costs nothing to draw.
+            kept = random.random((2 * self._softmax.entries, size), np.float32) >= plan.dropout
+            self._masks = kept.astype(np.float32) / np.float32(1 - plan.dropout)
+            self._masks[:, 0] = 1
 
-        self._row_starts = _starts([1] + [len(t.columns) for t in tables for _ in t.rows])
-        self._prior = np.concatenate([[0], *(t.prior.ravel() for t in tables)], dtype=np.float32)
-        self.probabilities = np.zeros_like(self._prior)
-        self.gradient = np.zeros_like(self._prior)
-        self._vectors = np.zeros((self.vectors, _DIMENSIONS), np.float32)
-        self._by_vector = np.zeros_like(self._vectors)
-        spans = [slice(*pair) for pair in pairwise(_starts(list(map(len, groups))))]
-        self._blocks = list(zip(tables, spans[: len(tables)], spans[len(tables) :], strict=True))
-        self._rows = slice(spans[len(tables)].start)
+    def __enter__(self) -> Self:
+        return self
 
-    def forward(self, embeddings: Floats, mask: Floats) -> None:
-        """Set `probabilities` and clear `gradient`. `mask` multiplies the vectors."""
-        vectors, p = self._vectors, self.probabilities
-        latent.sum_features(self._features, embeddings, mask, vectors)
-        # With this coordinate fixed in the rows, it is a bias in the columns.
-        vectors[self._rows, 0] = 1
-        for table, rows, columns in self._blocks:
-            np.matmul(vectors[rows], vectors[columns].T, out=table.within(p))
-        p += self._prior
-        p -= np.repeat(np.maximum.reduceat(p, self._row_starts[:-1]), np.diff(self._row_starts))
-        np.maximum(p, _LOWEST_SCORE, out=p)
-        np.exp(p, out=p)
-        latent.normalise_rows(p, self._row_starts)
-        self.gradient[:] = 0
+    def __exit__(self, *_: object) -> None:
+        if self._threads:
+            self._threads.shutdown()
 
-    def backward(self, mask: Floats, by_embedding: Floats) -> None:
-        """Add to `by_embedding` what `gradient`, which is by probabilities, implies for it."""
-        vectors, by_vector = self._vectors, self._by_vector
-        latent.through_softmax(self.gradient, self.probabilities, self._row_starts)
-        for table, rows, columns in self._blocks:
-            by_score = table.within(self.gradient)
-            np.matmul(by_score, vectors[columns], out=by_vector[rows])
-            np.matmul(by_score.T, vectors[rows], out=by_vector[columns])
-        by_vector[self._rows, 0] = 0
-        latent.spread_gradient(self._features, by_vector, mask, by_embedding)
+    @property
+    def probabilities(self) -> Singles:
+        """Those of all the tables, flat, once the lessons are done."""
+        return self.sums["probabilities"] / np.float32(self._plan.averaged)
 
+    def learn(self, number: int) -> Iterator[float]:
+        """Learn a lesson. Yields the log probability of each batch, before it is learned from."""
+        lesson, random = (
+            self._plan.lessons[number],
+            np.random.default_rng([self._plan.seed, number]),
+        )
+        trees = len(self._treebank.starts) - 1
+        chosen = random.permutation(max(lesson.treebank, trees))[: lesson.treebank] % trees
+        examples = joined(
+            [self._encoder.examples(self._treebank, random, chosen)]
+            + [self._encoder.examples(self._text[part], random) for part in lesson.text]
+        )
+        for batch in np.array_split(random.permutation(len(examples.starts) - 1), lesson.steps):
+            window = random.integers(self._softmax.entries)
+            yield self._step(examples, batch, None if self._masks is None else self._masks[window:])
 
-def _starts(sizes: Sequence[int]) -> Indices:
-    return np.cumsum([0, *sizes], dtype=np.int64)
+    def _step(self, examples: Examples, batch: Ints, mask: Singles | None) -> float:
+        self._softmax.forward(self._embeddings, mask)
+        plan, p, step = self._plan, self._softmax.probabilities, self.optimiser.steps + 1
+        if step > plan.steps - plan.averaged:
+            self.sums["probabilities"] += p
 
+        def share(n: int) -> float:
+            sentences, gradient = batch[n :: len(self._gradients)], self._gradients[n]
+            return inside_outside(self._encoder.structure, *examples, sentences, p, gradient)
 
-def estimate(
-    layout: Layout, examples: Examples, epochs: int, seed: int, report: Callable[[int, int], None]
-) -> Floats:
-    """The probabilities of all the tables, flat. `report` hears the steps taken and due."""
-    random = np.random.default_rng(seed)
-    scorer = Scorer(layout)
-    embeddings = _INITIAL_SCALE * random.standard_normal((scorer.features, _DIMENSIONS), np.float32)
-    embeddings[:, 0] = 0
-    gradient, mean, square = (np.zeros_like(embeddings) for _ in range(3))
-    moments = embeddings.ravel(), gradient.ravel(), mean.ravel(), square.ravel()
-    # A window at a random place in this serves as a fresh mask, and costs nothing to draw.
-    kept = random.random((2 * scorer.vectors, _DIMENSIONS), np.float32) >= _DROPOUT
-    masks = kept.astype(np.float32) / np.float32(1 - _DROPOUT)
-    masks[:, 0] = 1
+        logprob = sum(self._each(share, range(len(self._gradients))))
+        self._softmax.backward(self._gradients, mask, self._by_embedding)
+        precision = _PRECISION * plan.epochs / plan.steps
+        self.optimiser.step({"embeddings": self._by_embedding}, plan.rate(step), precision)
+        return logprob
 
-    per_epoch = max(_FEWEST_BATCHES, examples.sentences // _BATCH)
-    steps = epochs * per_epoch
-    averaged = max(1, round(_AVERAGED * steps))
-    total = np.zeros(layout.size, np.float32)
-    # More threads would be no faster on matrices this small, and might round differently.
-    with threadpool_limits(1):
-        for step, (draws, batch) in enumerate(_batches(examples, epochs, per_epoch, random), 1):
-            mask = masks[random.integers(scorer.vectors) :]
-            scorer.forward(embeddings, mask)
-            if step > steps - averaged:
-                total += scorer.probabilities
-            latent.inside_outside(draws, batch, scorer.probabilities, scorer.gradient)
-            scorer.backward(mask, gradient)
-            rate = np.interp(step, [0, _WARM_UP, max(steps, _WARM_UP + 1)], [0, _RATE, _FINAL_RATE])
-            latent.adam_step(*moments, step, float(rate), _PRECISION / per_epoch)
-            report(step, steps)
-    return total / np.float32(averaged)
-
-
-def _batches(
-    examples: Examples, epochs: int, per_epoch: int, random: np.random.Generator
-) -> Iterator[tuple[Draws, Indices]]:
-    for _ in range(epochs):
-        draws = examples.with_hidden_words(random)
-        for batch in np.array_split(random.permutation(examples.sentences), per_epoch):
-            yield draws, batch
+    def _each(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        return list(self._threads.map(function, items) if self._threads else map(function, items))

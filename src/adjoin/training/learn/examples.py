@@ -1,102 +1,133 @@
-"""The treebank's derivations as positions in the tables, which is how the kernels read them."""
+"""Derivations as positions in the tables, which is how the kernels read them."""
 
-from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from adjoin.training.extract.extraction import Use
-from adjoin.training.extract.shapes import ANCHOR
-from adjoin.training.extract.templates import Site, Template, Templates
-from adjoin.training.learn.latent import Draws
+from adjoin.analysis.solvers.graphs import ranges
+from adjoin.arrays import Ints
+from adjoin.training.extract.census import Census, Numbered
+from adjoin.training.extract.derivations import ANCHORING_WORD, PARENT, SHAPE, SITE
+from adjoin.training.extract.shapes import ANCHOR, Place, Pool, Shape
+from adjoin.training.learn import latent
 from adjoin.training.learn.lexicon import BACKOFF, Lexicon
-from adjoin.training.learn.tables import START_SITE, Cells, Layout
-
-_FIELDS = 7
-"""Numbers to a draw: the fields of `Draws` from `parent` on."""
-_CERTAIN = Cells(0, 0)
-"""The cell that holds the constant 1."""
+from adjoin.training.learn.tables import Layout
+from adjoin.training.learn.templates import Block, Site, Template, any_site
 
 
-class Examples:
-    """Derivations to learn from."""
+class Examples(NamedTuple):
+    """Sentence n has the `latent.USE` records from `starts[n]` to `starts[n + 1]`."""
+
+    uses: Ints
+    starts: Ints
+
+
+class Encoder:
+    """Turns derivations into examples."""
 
     def __init__(
-        self,
-        derivations: Sequence[Sequence[Use]],
-        templates: Templates,
-        lexicon: Lexicon,
-        layout: Layout,
+        self, census: Census, templates: Mapping[Shape, Template], lexicon: Lexicon, layout: Layout
     ) -> None:
-        self.sentences = len(derivations)
         self._layout = layout
-        self._numbers = array("q")
-        # For each word that is sometimes hidden: its draw, then its class and its back-off.
-        self._hideable: list[tuple[int, int, int]] = []
-        self._chances: list[tuple[float, float]] = []
-        starts = [0]
-        for uses in derivations:
-            self._add_derivation(uses, templates, lexicon)
-            starts.append(self._size)
-        fields = np.asarray(self._numbers).reshape(-1, _FIELDS).T.copy()
-        width = max(*layout.classes.values(), *(t.states for t in templates.values()))
-        self.draws = Draws(width, np.array(starts, np.int64), *fields)
-
-    def with_hidden_words(self, random: np.random.Generator) -> Draws:
-        """The draws of one epoch, in which some rare words count as new."""
-        where, word_class, backoff = np.array(self._hideable, np.int64).reshape(-1, 3).T
-        as_class, as_backoff = np.reshape(self._chances, (-1, 2)).T
-        luck = random.random(len(where))
-        option = self.draws.option.copy()
-        option[where] = np.select(
-            [luck < as_class, luck < as_class + as_backoff], [word_class, backoff], option[where]
+        self._blocks: list[tuple[int, ...]] = []
+        self._sites: list[tuple[int, ...]] = []
+        first_rows: dict[Template, int] = {}
+        for members in layout.members.values():
+            starts = np.cumsum([0, *(template.states for template in members)])
+            first_rows.update(zip(members, starts.tolist(), strict=False))
+        # The block of a shape and a word is `_block_of[_first_leaf[shape] + leaf of the word]`.
+        block_of: list[int] = []
+        first_leaf = []
+        for shape in census.shapes:
+            first_leaf.append(len(block_of))
+            anchor = shape.sites().get(ANCHOR)
+            blocks = np.full(len(lexicon.pools[anchor].leaves) if anchor else 1, len(self._blocks))
+            if template := templates.get(shape):
+                for n, block in enumerate(template.blocks):
+                    blocks[block.clusters[-1].leaves if anchor else 0] = len(self._blocks)
+                    self._add_block(shape, template.sites, block, n, first_rows[template])
+            else:
+                last_row = len(layout.options[shape.pool].rows) - 1
+                self._add_block(shape, {}, Block(range(1), 0), 0, last_row)
+            block_of += blocks.tolist()
+        self._block_of, self._first_leaf = np.array(block_of), np.array(first_leaf)
+        words = self._number_words(census, lexicon)
+        self.structure = latent.Structure(
+            np.array(self._blocks, latent.BLOCK), np.array(self._sites, latent.SITE), words
         )
-        return self.draws._replace(option=option)
 
-    @property
-    def _size(self) -> int:
-        return len(self._numbers) // _FIELDS
-
-    def _add_derivation(self, uses: Sequence[Use], templates: Templates, lexicon: Lexicon) -> None:
-        first = self._size
-        # A bare root comes first, as the parent of the draw at `start`.
-        self._add(parent=0)
-        origins = {uses[0]: (0, START_SITE)}
-        for use in uses:
-            template, own = templates[use.shape], self._size - first
-            self._add_draw(*origins.pop(use), template, template.states)
-            for place, site in template.sites.items():
-                if place in use.attached:
-                    origins[use.attached[place]] = own, site
-                elif place == ANCHOR:
-                    self._add_word(own, site, use.word, lexicon)
-                else:
-                    row, step = self._layout.sites[site]
-                    nil_column = self._layout.classes[site.pool]
-                    self._add(parent=own, site=Cells(row + nil_column, step))
-
-    def _add_word(self, parent: int, site: Site, word: str, lexicon: Lexicon) -> None:
-        reading = lexicon.readings[site.pool.label, word]
-        if reading.as_class or reading.as_backoff:
-            word_class, backoff = (
-                self._layout.options.get((site.pool, cover), _CERTAIN).start
-                for cover in (reading.word_class, BACKOFF)
-            )
-            self._hideable.append((self._size, word_class, backoff))
-            self._chances.append((reading.as_class, reading.as_backoff))
-        self._add_draw(parent, site, reading.terminal, 1)
-
-    def _add_draw(self, parent: int, site: Site, option: Template | str, states: int) -> None:
-        layout = self._layout
-        rows, columns = layout.sites[site], layout.options[site.pool, option]
-        self._add(parent, states, layout.classes[site.pool], rows, columns)
-
-    def _add(
-        self,
-        parent: int,
-        states: int = 1,
-        classes: int = 1,
-        site: Cells = _CERTAIN,
-        option: Cells = _CERTAIN,
+    def _add_block(
+        self, shape: Shape, kept: Mapping[Place, Site], block: Block, nth: int, first_row: int
     ) -> None:
-        self._numbers.extend((parent, states, classes, *site, *option))
+        options, first = self._layout.options[shape.pool], block.states.start
+        classes, pools = len(options.columns), shape.sites()
+        option = options.start + (first_row + first) * classes
+        self._blocks.append((len(block.states), classes, option, len(self._sites), len(pools)))
+        for place, pool in pools.items():
+            site = kept.get(place) or any_site(pool)
+            tables = self._layout.classes.get(site.classes)
+            if tables is None:  # Nothing was ever drawn from this pool.
+                cell = step = 0
+            elif place == ANCHOR and len(tables) > 1:
+                cell = tables[nth].start - block.clusters[-1].classes.start
+                step = len(tables[nth].columns)
+            else:
+                step = len(tables[0].columns) * (site.classes.states > 1)
+                cell = tables[0].start + first * step
+            gate_step = 2 * bool(site.gate and site.gate.states > 1)
+            gate = self._layout.gates[site.gate].start + first * gate_step if site.gate else -1
+            self._sites.append((cell, step, gate, gate_step))
+
+    def _number_words(self, census: Census, lexicon: Lexicon) -> Ints:
+        """The `latent.WORD` records. Notes which of them each word of the corpus may count as."""
+        records: list[tuple[int, int, int]] = []
+        leaves = []
+        numbers: dict[tuple[Pool, int, str], int] = {}
+        for pool, words in lexicon.pools.items():
+            for n, (leaf, table) in enumerate(
+                zip(words.leaves, self._layout.words[pool], strict=True)
+            ):
+                classes = leaf.cluster.classes
+                for row, word in enumerate(leaf.words):
+                    numbers[pool, n, word] = len(records)
+                    records.append((table.start + row * len(classes), len(classes), classes.start))
+                    leaves.append(n)
+        covers = []
+        for (pool, _), (word, word_class, *_) in zip(census.pooled, lexicon.readings, strict=True):
+            leaf_of = lexicon.pools[pool].leaf_of
+            keys = (
+                (leaf_of.get(word_class, 0), word_class),
+                (leaf_of[word], BACKOFF),
+                (leaf_of[word], word),
+            )
+            covers.append([numbers.get((pool, *key), -1) for key in keys])
+        # Each of these ends with an entry for the uses that have no word.
+        self._covers = np.array([*covers, [-1, -1, -1]])
+        chances = [(r.as_class, r.as_class + r.as_backoff) for r in lexicon.readings]
+        self._chances = np.array([*chances, (0, 0)], np.float32)
+        self._leaves = np.array([*leaves, 0])
+        return np.array(records, latent.WORD)
+
+    def examples(
+        self, part: Numbered, random: np.random.Generator, sentences: Ints | None = None
+    ) -> Examples:
+        """Some or all of a part's sentences, in which some rare words count as new."""
+        rows, starts = part.uses(), part.starts
+        if sentences is not None:
+            rows = rows[ranges(starts[sentences], starts[sentences + 1])]
+            starts = np.append(0, np.cumsum(np.diff(starts)[sentences]))
+        pooled, luck = part.words[rows[:, ANCHORING_WORD]], random.random(len(rows), np.float32)
+        way = (luck >= self._chances[pooled, 0]).astype(int) + (luck >= self._chances[pooled, 1])
+        uses = np.empty(len(rows), latent.USE)
+        uses["word"] = words = self._covers[pooled, way]
+        first_leaf = self._first_leaf[part.shapes][rows[:, SHAPE]]
+        uses["block"] = self._block_of[first_leaf + self._leaves[words]]
+        uses["back"], uses["site"] = rows[:, PARENT], rows[:, SITE]
+        return Examples(uses, starts)
+
+
+def joined(parts: list[Examples]) -> Examples:
+    """All the sentences, in order."""
+    lengths = np.concatenate([np.diff(part.starts) for part in parts])
+    return Examples(np.concatenate([part.uses for part in parts]), np.append(0, np.cumsum(lengths)))

@@ -7,63 +7,86 @@ list equal ones share an embedding.
 from collections.abc import Hashable
 
 from adjoin.lm.unknown import UnknownWords, signatures
-from adjoin.training.extract.shapes import Spine
-from adjoin.training.extract.templates import Pool, Site, Template
+from adjoin.training.extract.shapes import Pool, Spine
+from adjoin.training.learn.templates import Block, Site, Template
 
 _STEM = 5
 """Words that begin with this many equal letters are taken to be related."""
 
+_KIN = 3
+"""A state shares features with others in its cluster, and in this many in all on the way up."""
 
-def site_features(site: Site, template: Template, state: int) -> list[Hashable]:
-    """One state of a site of this template."""
-    features: list[Hashable] = [("pool", site.pool), ("role", site.role), ("site", site.name)]
-    if site.leads:
-        features.append(("leading site", site.pool))
-    if site.states > 1:
-        features += ("role", site.role, state), ("site", site.name, state), _state(template, state)
-    return features
+_OWN_EMBEDDING = 1 / 250_000
+"""The share of the corpus from which on a word has an embedding for each tag."""
 
 
-def tree_features(pool: Pool, template: Template, state: int) -> list[Hashable]:
-    """One state of a template, as an option in a pool."""
-    shape = template.shape
+def class_features(side: str, pool: Pool, number: int) -> list[Hashable]:
+    """A class of a pool, as what a site picks or as what picks an option."""
+    return list(dict.fromkeys([(side, pool, number), (side, pool.plain, number)]))
+
+
+def site_features(site: Site, name: str) -> list[Hashable]:
+    """One of a site's choices, in all its states."""
+    return [("pool", site.pool.plain), ("role", site.role), ("site", name)]
+
+
+def site_state_features(site: Site, template: Template, block: Block, state: int) -> list[Hashable]:
+    """What one state adds to them."""
+    nth = state - block.states.start
+    return [
+        ("role", site.role, nth),
+        ("site", template.name, site.role, state),
+        _state(template, block, nth),
+        *_clusters("site", site.pool, template, block),
+    ]
+
+
+def tree_features(template: Template, block: Block, state: int) -> list[Hashable]:
+    """One state of a template, as an option in its pool."""
+    shape, pool, nth = template.shape, template.shape.pool.plain, state - block.states.start
     features: list[Hashable] = [("tree", template.name)]
     if not isinstance(shape, Spine):
         return features
     features += [
-        ("shape", shape._replace(lead=None)),
-        ("tag", pool, shape.tag),
+        ("shape", shape.plain),
+        ("tag", pool, shape.bottom),
         ("top", pool, shape.levels[-1:], shape.host),
         ("bottom", pool, shape.levels[:1]),
     ]
-    if shape.lead:
-        features.append(("leading tree", pool))
     if template.states > 1:
         features += (
             ("tree", template.name, state),
-            ("tag", shape.tag, state),
-            _state(template, state),
+            ("tag", shape.bottom, nth),
+            _state(template, block, nth),
+            *_clusters("tree", pool, template, block),
         )
     return features
 
 
-def _state(template: Template, state: int) -> Hashable:
-    """Ties where a state occurs to what it draws, whether or not it begins the sentence."""
-    shape = template.shape
-    return "state", shape._replace(lead=None) if isinstance(shape, Spine) else shape, state
+def _state(template: Template, block: Block, nth: int) -> Hashable:
+    """Ties where a state occurs to what it draws, whatever its threads."""
+    assert isinstance(template.shape, Spine)
+    return "state", template.shape.plain, block.clusters and block.clusters[-1].leaves, nth
 
 
-def word_features(word: str, tag: str, count: float, unknown: UnknownWords) -> list[Hashable]:
-    """A word or an unknown-word class that has this tag about `count` times."""
+def _clusters(side: str, pool: Pool, template: Template, block: Block) -> list[Hashable]:
+    assert isinstance(template.shape, Spine)
+    tag = template.shape.bottom
+    return [(side, pool.plain, tag, cluster.leaves) for cluster in block.clusters[1:][-_KIN:]]
+
+
+def word_features(
+    word: str, pool: Pool, count: float, tokens: int, unknown: UnknownWords
+) -> list[Hashable]:
+    """A word or an unknown-word class that is drawn about `count` times in so many `tokens`."""
     if word not in unknown.vocabulary:
-        return [("word", word), ("signature", word)]
-    found = signatures(word, ())
+        return [("word", word, pool), ("signature", word)]
+    found, folded = signatures(word, ()), word.lower().replace("’", "'")
     return [
-        ("word", word),
-        ("word", word, tag),
+        *[("word", word, pool)] * bool(count >= _OWN_EMBEDDING * tokens or tokens < 1e6),
         ("frequency", int(count + 1).bit_length()),
-        ("folded", word.lower()),
-        ("stem", word.lower()[:_STEM]),
+        ("folded", folded),
+        ("stem", folded[:_STEM]),
         ("capital", word[0].isupper()),
         *(("signature", name) for name in dict.fromkeys([found[0], found[-1]])),
     ]

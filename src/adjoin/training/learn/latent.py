@@ -1,231 +1,217 @@
-"""Kernels that learn latent states on fixed derivations, in time linear in their size.
+"""Inside-outside over the latent states of fixed derivations, in time linear in their size.
 
-Probabilities lie in one flat array of row-major tables. Every value is finite, so these kernels
-may reorder their sums, which lets them vectorise.
+Probabilities lie in one flat array `p`, and `gradient` has the same layout. A *cell* is a position
+in it. A site's *step* leads from the cells of one state to those of the next, and is 0 if the
+states share them.
 """
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from adjoin.engine.kernels.machinery.jit import inlined, kernel
+from adjoin.arrays import Ints, Singles
+from adjoin.lm.tagger.compiling import lean
 
-Floats = NDArray[np.float32]
-Indices = NDArray[np.int64]
+BLOCK = np.dtype(
+    [(name, np.int32) for name in ("states", "classes", "option", "first_site", "sites")]
+)
+"""The states of a template that one word can anchor. `option` is the cell for the first of them
+and the first class of its pool. Its sites are a run of all the sites, the anchor first."""
 
-_TINY = np.float32(1e-30)
-_MEAN_GAIN, _SQUARE_GAIN, _EPSILON = np.float32(0.1), np.float32(0.01), np.float32(1e-3)
-_vectorised = numba.njit(fastmath={"reassoc", "contract"}, forceinline=True, _nrt=False)
+SITE = np.dtype([(name, np.int32) for name in ("cell", "step", "gate", "gate_step")])
+"""The cells for the first state of a block: that of the pool's first class, and that of the gate,
+or -1. The cell after a gate's is that of `nil`."""
 
+WORD = np.dtype([(name, np.int32) for name in ("cell", "classes", "first_class")])
+"""A word in its cluster: the cell for the cluster's first class, and that class's number."""
 
-class Draws(NamedTuple):
-    """Derivations as lists of draws, each a tree, a word or `nil` drawn at a site of its parent.
+USE = np.dtype([(name, np.int32) for name in ("block", "word", "back", "site")])
+"""As in `Derivations.uses`."""
 
-    Draw `i` takes its parent's state s to its own state t through a class c, with probability
-    `p[site[i] + s * site_step[i] + c] * p[option[i] + c * option_step[i] + t]`. Sentence `n` has
-    the draws from `starts[n]` to `starts[n + 1]`, parents first. Its first draw is a bare root,
-    from which `parent` counts. No draw has more than `width` states or classes.
-    """
+_FLOOR = np.float32(1e-12)
+"""Added to scaled weights, so that no product of a few is subnormal, which would be slow."""
 
-    width: int
-    starts: Indices
-    parent: Indices
-    states: Indices
-    classes: Indices
-    site: Indices
-    site_step: Indices
-    option: Indices
-    option_step: Indices
+_NEGLIGIBLE = np.float32(1e-4)
+"""A state whose posterior is lower gets no gradient."""
 
 
-class Features(NamedTuple):
-    """Vector `v` is the sum of the embeddings `members[starts[v]:starts[v + 1]]`."""
+class Structure(NamedTuple):
+    """A grammar's blocks, sites and words, as records."""
 
-    starts: Indices
-    members: Indices
+    blocks: Ints
+    sites: Ints
+    words: Ints
 
 
-@_vectorised
-def _dot(left: Floats, right: Floats, size: int) -> np.float32:
+class Scratch(NamedTuple):
+    """Room for one sentence: [use, state or class]."""
+
+    inside: Singles
+    """scaled to sum to 1; on the way down it becomes the posterior"""
+    by_class: Singles
+    """Σ_t p(t | class) inside[t]"""
+    message: Singles
+    """[state s of the parent] -> Σ_c p(c | s) by_class[c]"""
+    word_message: Singles
+    outside: Singles
+    """[class], for the use in hand"""
+    filled: Ints
+    """[use, site]"""
+
+
+def inside_outside(
+    structure: Structure, uses: Ints, starts: Ints, sentences: Ints, p: Singles, gradient: Singles
+) -> float:
+    """The log probability of these derivations, states summed out. Adds its d/dp to `gradient`."""
+    blocks, longest = structure.blocks, (starts[sentences + 1] - starts[sentences]).max(initial=1)
+    width = max(blocks["states"].max(), blocks["classes"].max(), structure.words["classes"].max())
+    inside, by_class, message, word_message = np.empty((4, longest, width), np.float32)
+    filled = np.empty((longest, blocks["sites"].max() + 1), bool)
+    scratch = Scratch(inside, by_class, message, word_message, np.empty(width, np.float32), filled)
+    return _inside_outside(structure, uses, starts, sentences, p, gradient, scratch)
+
+
+@lean
+def _inside_outside(
+    structure: Structure,
+    uses: Ints,
+    starts: Ints,
+    sentences: Ints,
+    p: Singles,
+    gradient: Singles,
+    scratch: Scratch,
+) -> float:
+    logprob = 0.0
+    for n in sentences:
+        own = uses[starts[n] : starts[n + 1]]
+        for u in range(len(own)):
+            scratch.inside[u, : structure.blocks[own[u].block].states] = 1
+            scratch.filled[u] = False
+        for u in range(len(own) - 1, -1, -1):
+            logprob += _upward(structure, own, u, p, scratch)
+        for u in range(len(own)):
+            _downward(structure, own, u, p, gradient, scratch)
+    return logprob
+
+
+@lean
+def _upward(structure: Structure, uses: Ints, u: int, p: Singles, scratch: Scratch) -> float:
+    """Finish a use's inside weights and tell its parent. Gives the log of the scales removed."""
+    use = uses[u]
+    block = structure.blocks[use.block]
+    inside, scale = scratch.inside[u, : block.states], 1.0
+    if use.word >= 0:
+        word, site = structure.words[use.word], structure.sites[block.first_site]
+        by_class = p[word.cell : word.cell + word.classes]
+        cell = site.cell + word.first_class
+        scale *= _tell(p, cell, site.step, by_class, scratch.word_message[u], inside)
+    for n in range(block.sites):
+        site = structure.sites[block.first_site + n]
+        if site.gate >= 0:
+            cell = site.gate + (not scratch.filled[u, n])
+            for s in range(len(inside)):
+                inside[s] *= p[cell + s * site.gate_step]
+            scale *= _rescale(inside) if scratch.filled[u, n] else 1.0
+    scale *= _rescale(inside)
+    by_class = scratch.by_class[u, : block.classes]
+    by_class[:] = 0
+    for s in range(len(inside)):
+        _add_scaled(by_class, p[block.option + s * block.classes :], inside[s])
+    if use.back == 0:
+        return np.log(scale * by_class[0])
+    parent = structure.blocks[uses[u - use.back].block]
+    site = structure.sites[parent.first_site + use.site]
+    scratch.filled[u - use.back, use.site] = True
+    above = scratch.inside[u - use.back, : parent.states]
+    return np.log(scale * _tell(p, site.cell, site.step, by_class, scratch.message[u], above))
+
+
+@lean
+def _downward(
+    structure: Structure, uses: Ints, u: int, p: Singles, gradient: Singles, scratch: Scratch
+) -> None:
+    """Find the posterior of a use's states from its parent's, and add to the gradient."""
+    use = uses[u]
+    block = structure.blocks[use.block]
+    posterior, outside = scratch.inside[u, : block.states], scratch.outside[: block.classes]
+    by_class = scratch.by_class[u, : block.classes]
+    if use.back == 0:
+        outside[0] = 1 / by_class[0]
+    else:
+        parent = structure.blocks[uses[u - use.back].block]
+        site = structure.sites[parent.first_site + use.site]
+        above = scratch.inside[u - use.back, : parent.states]
+        outside[:] = 0
+        _answer(p, gradient, site.cell, site.step, by_class, scratch.message[u], above, outside)
+    for s in range(len(posterior)):
+        cell, inside = block.option + s * block.classes, posterior[s]
+        posterior[s] = inside * _dot(outside, p[cell:])
+        if posterior[s] > _NEGLIGIBLE:
+            _add_scaled(gradient[cell : cell + block.classes], outside, inside)
+    for n in range(block.sites):
+        site = structure.sites[block.first_site + n]
+        if site.gate >= 0:
+            for s in range(len(posterior)):
+                cell = site.gate + (not scratch.filled[u, n]) + s * site.gate_step
+                gradient[cell] += posterior[s] / p[cell]
+    if use.word >= 0:
+        word, site = structure.words[use.word], structure.sites[block.first_site]
+        own, cell = slice(word.cell, word.cell + word.classes), site.cell + word.first_class
+        _answer(
+            p, gradient, cell, site.step, p[own], scratch.word_message[u], posterior, gradient[own]
+        )
+
+
+@lean
+def _tell(
+    p: Singles, cell: int, step: int, by_class: Singles, message: Singles, inside: Singles
+) -> float:
+    """message[s] := Σ_c p(c | s) by_class[c], which multiplies `inside`. Gives the scale."""
+    for s in range(len(inside)):
+        message[s] = _dot(by_class, p[cell + s * step :]) if step or s == 0 else message[0]
+        inside[s] *= message[s]
+    return _rescale(inside)
+
+
+@lean
+def _answer(
+    p: Singles,
+    gradient: Singles,
+    cell: int,
+    step: int,
+    by_class: Singles,
+    message: Singles,
+    posterior: Singles,
+    outside: Singles,
+) -> None:
+    """outside[c] += Σ_s posterior[s] p(c | s) / message[s], and the gradient by p(c | s)."""
+    for s in range(len(posterior) if step else 1):
+        share = posterior[s] if step else np.float32(1)
+        if share > _NEGLIGIBLE:
+            row = slice(cell + s * step, cell + s * step + len(by_class))
+            _add_scaled(gradient[row], by_class, share / message[s])
+            _add_scaled(outside, p[row], share / message[s])
+
+
+@lean
+def _rescale(weights: Singles) -> float:
     total = np.float32(0)
-    for n in range(size):
+    for n in range(len(weights)):
+        total += weights[n]
+    for n in range(len(weights)):
+        weights[n] = weights[n] / total + _FLOOR
+    return float(total)
+
+
+@lean
+def _dot(left: Singles, right: Singles) -> np.float32:
+    total = np.float32(0)
+    for n in range(len(left)):
         total += left[n] * right[n]
     return total
 
 
-@_vectorised
-def _add_scaled(target: Floats, source: Floats, scale: np.float32, size: int) -> None:
-    for n in range(size):
+@lean
+def _add_scaled(target: Singles, source: Singles, scale: np.float32) -> None:
+    for n in range(len(target)):
         target[n] += scale * source[n]
-
-
-@_vectorised
-def _sum(values: Floats) -> np.float32:
-    total = np.float32(0)
-    for n in range(len(values)):
-        total += values[n]
-    return total
-
-
-def inside_outside(draws: Draws, sentences: Indices, p: Floats, gradient: Floats) -> float:
-    """The log probability of these derivations, states summed out. Adds d/dp of it to `gradient`.
-
-    by_class[i, c] = Σ_t p(t | c) inside[i, t], and message[i, s] = Σ_c p(c | s) by_class[i, c].
-    A draw's `inside` is the product of its children's messages, rescaled to sum to 1.
-    """
-    longest = (draws.starts[sentences + 1] - draws.starts[sentences]).max(initial=1)
-    scratch = np.empty((5, longest, draws.width), np.float32)
-    return _inside_outside(draws, sentences, p, gradient, scratch)
-
-
-@kernel
-def _inside_outside(
-    draws: Draws, sentences: Indices, p: Floats, gradient: Floats, scratch: Floats
-) -> float:
-    inside, by_class, message, posterior = scratch[0], scratch[1], scratch[2], scratch[3]
-    outside = scratch[4, 0]
-    logprob = 0.0
-    for n in sentences:
-        first, size = draws.starts[n], draws.starts[n + 1] - draws.starts[n]
-        for i in range(size):
-            inside[i, : draws.states[first + i]] = 1
-        for i in range(size - 1, 0, -1):
-            logprob += _upward(draws, first, i, p, inside, by_class[i], message[i])
-        posterior[0, 0] = 1
-        for i in range(1, size):
-            _downward(
-                draws, first, i, p, gradient, inside[i], by_class[i], message[i], posterior, outside
-            )
-    return logprob
-
-
-@inlined
-def _upward(
-    draws: Draws, first: int, i: int, p: Floats, inside: Floats, by_class: Floats, message: Floats
-) -> float:
-    """Multiply the message of draw `i` into its parent, and give the log of the scale removed."""
-    at = first + i
-    parent, own = inside[draws.parent[at]], inside[i]
-    parent_states = draws.states[first + draws.parent[at]]
-    site, site_step, classes = draws.site[at], draws.site_step[at], draws.classes[at]
-    option, option_step, states = draws.option[at], draws.option_step[at], draws.states[at]
-    for c in range(classes):
-        row = option + c * option_step
-        by_class[c] = p[row] if states == 1 else _dot(p[row:], own, states)
-    for s in range(parent_states):
-        row = site + s * site_step
-        message[s] = _TINY + (
-            p[row] * by_class[0] if classes == 1 else _dot(p[row:], by_class, classes)
-        )
-        parent[s] *= message[s]
-    total = _sum(parent[:parent_states])
-    for s in range(parent_states):
-        parent[s] /= total
-    return np.log(total)
-
-
-@inlined
-def _downward(
-    draws: Draws,
-    first: int,
-    i: int,
-    p: Floats,
-    gradient: Floats,
-    inside: Floats,
-    by_class: Floats,
-    message: Floats,
-    posterior: Floats,
-    outside: Floats,
-) -> None:
-    """outside[c] = Σ_s posterior[parent, s] p(c | s) / message[s], and what follows from it."""
-    at = first + i
-    parent, own = posterior[draws.parent[at]], posterior[i]
-    site, site_step, classes = draws.site[at], draws.site_step[at], draws.classes[at]
-    option, option_step, states = draws.option[at], draws.option_step[at], draws.states[at]
-    if option == 0:  # nil, which is certain once its class is chosen
-        for s in range(draws.states[first + draws.parent[at]]):
-            gradient[site + s * site_step] += parent[s] / message[s]
-        return
-    outside[:classes] = 0
-    for s in range(draws.states[first + draws.parent[at]]):
-        weight = parent[s] / message[s]
-        _add_scaled(gradient[site + s * site_step :], by_class, weight, classes)
-        _add_scaled(outside, p[site + s * site_step :], weight, classes)
-    if states == 1:
-        own[0] = 1
-        for c in range(classes):
-            gradient[option + c * option_step] += outside[c]
-        return
-    own[:states] = 0
-    for c in range(classes):
-        _add_scaled(gradient[option + c * option_step :], inside, outside[c], states)
-        _add_scaled(own, p[option + c * option_step :], outside[c], states)
-    for t in range(states):
-        own[t] *= inside[t]
-
-
-@kernel
-def normalise_rows(p: Floats, row_starts: Indices) -> None:
-    """Scale each row to sum to 1."""
-    for n in range(len(row_starts) - 1):
-        row = p[row_starts[n] : row_starts[n + 1]]
-        scale = np.float32(1) / _sum(row)
-        for k in range(len(row)):
-            row[k] *= scale
-
-
-@kernel
-def through_softmax(gradient: Floats, p: Floats, row_starts: Indices) -> None:
-    """Turn a gradient by probabilities into one by scores: observed less expected counts."""
-    for n in range(len(row_starts) - 1):
-        row, weights = gradient[row_starts[n] : row_starts[n + 1]], p[row_starts[n] :]
-        visits = _dot(row, weights, len(row))
-        for k in range(len(row)):
-            row[k] = weights[k] * (row[k] - visits)
-
-
-@kernel
-def sum_features(features: Features, embeddings: Floats, mask: Floats, vectors: Floats) -> None:
-    """vectors[v] = mask[v] Σ embeddings[f], over the features f of vector v."""
-    size = vectors.shape[1]
-    for v in range(len(vectors)):
-        vector, keep = vectors[v], mask[v]
-        vector[:] = 0
-        for f in features.members[features.starts[v] : features.starts[v + 1]]:
-            _add_scaled(vector, embeddings[f], np.float32(1), size)
-        for k in range(size):
-            vector[k] *= keep[k]
-
-
-@kernel
-def spread_gradient(features: Features, by_vector: Floats, mask: Floats, gradient: Floats) -> None:
-    """The transpose of `sum_features`: add each vector's gradient to those of its features."""
-    for v in range(len(by_vector)):
-        source, keep = by_vector[v], mask[v]
-        for f in features.members[features.starts[v] : features.starts[v + 1]]:
-            target = gradient[f]
-            for k in range(len(target)):
-                target[k] += source[k] * keep[k]
-
-
-@kernel
-def adam_step(
-    weights: Floats,
-    gradient: Floats,
-    mean: Floats,
-    square: Floats,
-    step: int,
-    rate: float,
-    precision: float,
-) -> None:
-    """Step number `step` of Adam, up `gradient - precision * weights`. Clears `gradient`."""
-    unbiased = (1 - (1 - _SQUARE_GAIN) ** step) ** 0.5 / (1 - (1 - _MEAN_GAIN) ** step)
-    stride, pull = np.float32(rate * unbiased), np.float32(precision)
-    for n in range(len(weights)):
-        slope = gradient[n] - pull * weights[n]
-        gradient[n] = 0
-        mean[n] += _MEAN_GAIN * (slope - mean[n])
-        square[n] += _SQUARE_GAIN * (slope * slope - square[n])
-        weights[n] += stride * mean[n] / (np.sqrt(square[n]) + _EPSILON)

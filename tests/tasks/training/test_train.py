@@ -10,8 +10,8 @@ from adjoin.formats.grammars.ptag import parse_ptag
 from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.grammar.grammar import base_name
 from adjoin.grammar.trees import Anchor, Node, Word, descendants, words_of
-from adjoin.training.sizes import Sizes
-from adjoin.training.train import train
+from adjoin.tasks.training.train import train
+from adjoin.training.learn.sizes import Sizes
 
 FARM = trees(farm(300))
 
@@ -131,6 +131,7 @@ def test_trees_without_words_are_left_out_with_a_notice():
         ([Node("S", [FARM[0], Anchor("verb")])], {}, "one is @verb"),
         (FARM, {"seed": -1}, "seed"),
         (FARM, {"epochs": 0}, "epochs"),
+        (FARM, {"rounds": 2}, "only with text"),
     ],
 )
 def test_what_cannot_be_trained_is_refused(treebank, options, message):

@@ -1,0 +1,1 @@
+"""Training from first step to last. `train.py` lists the stages, which `adjoin.training` does."""
