@@ -15,6 +15,10 @@ def word_list(words: Iterable[str]) -> list[str]:
     return list(words)
 
 
+_FEW_WORDS = 32
+"""With no more words to come, a chart that is too large will soon reach its limit anyway."""
+
+
 class State(ABC):
     """A model that has read a prefix. States are immutable, so one can be advanced many times."""
 
@@ -96,7 +100,7 @@ class LanguageModel(ABC):
 
 def require_room(state: State | None, words_left: int) -> None:
     """Raise `LimitError` now if a state can tell that so many more words will not fit in memory."""
-    if check := getattr(state, "_require_room", None):
+    if words_left > _FEW_WORDS and (check := getattr(state, "_require_room", None)):
         check(words_left)
 
 

@@ -18,7 +18,8 @@ import numpy as np
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart import memory_limit
 from adjoin.engine.chart.memory_limit import MAX_MEMORY, require
-from adjoin.engine.chart.workspace import Scan, Scratch
+from adjoin.engine.chart.workspace import NO_WORD, Scan, Scratch
+from adjoin.engine.kernels.machinery.jit import with_fixed_types
 from adjoin.engine.kernels.machinery.layout import Tables
 from adjoin.engine.kernels.machinery.semirings import SUM, Semiring
 from adjoin.engine.kernels.machinery.structs import dtype_of
@@ -57,7 +58,7 @@ class Column(NamedTuple):
     items: Items | None
 
 
-class _Built(NamedTuple):
+class Built(NamedTuple):
     """The columns of a prefix. Prefixes that branch share the columns that they can."""
 
     columns: tuple[Column, ...]
@@ -66,56 +67,58 @@ class _Built(NamedTuple):
     size: int
 
 
-_END = Scan(-1)
-"""In place of the next word: no word follows."""
-
-
 class Chart:
-    """A possible prefix. Its columns may lack what waits for a further word: `Engine` adds that."""
+    """A possible prefix. The column of its last word is built when it is first needed.
 
-    __slots__ = ("_before", "_engine", "_latest", "_whole", "_word", "length", "logprob")
+    `word` is that word, the scale of its weight, and the settings with which it was read.
+    """
+
+    __slots__ = ("_engine", "_latest", "_whole", "_word", "length", "logprob", "previous")
 
     def __init__(
-        self, engine: Engine, before: _Built, word: tuple[Scan, float, Settings], logprob: float
+        self, engine: Engine, before: Built, word: tuple[Scan, float, Settings], logprob: float
     ) -> None:
-        self._engine, self._before, self._word = engine, before, word
+        self._engine, self._word = engine, word
+        self.previous = before
+        """the columns before that of its last word"""
         self.length, self.logprob = len(before.columns), logprob
         """the number of words in the prefix, and its log probability"""
-        self._whole: _Built | None = None
-        self._latest: tuple[Scan, _Built] | None = None
+        self._whole: Built | None = None
+        self._latest: tuple[Scan, Built] | None = None
 
-    def whole(self) -> _Built:
+    def whole(self) -> Built:
         """The columns, built for any next word."""
-        self._whole = self._whole or self._engine.build(self._before, *self._word, None)
+        self._whole = self._whole or self._engine.build(self.previous, *self._word, None)
         return self._whole
 
-    def before(self, following: Scan) -> _Built:
+    def for_word(self, following: Scan) -> Built:
         """The columns, built at least for this next word."""
         if self._whole:
             return self._whole
         latest = self._latest
         if latest is None or latest[0].word != following.word:
-            built = self._engine.build(self._before, *self._word, following)
+            built = self._engine.build(self.previous, *self._word, following)
             self._latest = latest = following, built
         return latest[1]
 
-    def _any(self) -> _Built:
-        return self._latest[1] if self._latest else self.before(_END)
+    def latest(self) -> Built:
+        """The columns as they were built last, or else for the end of the sentence."""
+        return self._latest[1] if self._latest else self.for_word(NO_WORD)
 
     @property
     def columns(self) -> tuple[Column, ...]:
         """One for each position, from 0."""
-        return self._any().columns
+        return self.latest().columns
 
     @property
     def end(self) -> float:
         """Pr(the sentence ends here | prefix)"""
-        return self._any().end
+        return self.latest().end
 
     @property
     def size(self) -> int:
         """In bytes."""
-        return self._any().size
+        return self.latest().size
 
 
 _NO_MEMORY = np.empty(0)
@@ -135,7 +138,7 @@ def with_gradients(chart: Chart) -> tuple[Ints, list[Floats]]:
 
     Each is a twin of a column's memory, and holds the gradients in the same layout.
     """
-    built = chart._any()
+    built = chart.latest()
     directory, twins = built.directory.copy(), [np.zeros(len(c.inside)) for c in built.columns]
     directory.view(_ENTRY)[:, 0]["gradients"] = [(twin.ctypes.data, len(twin)) for twin in twins]
     return directory, twins
@@ -155,6 +158,11 @@ class Engine:
         self.empty, self.wordy, self.semiring = empty, wordy, semiring
         self.numbers = {word: number for number, word in enumerate(words)}
         self._threads = threading.local()
+        self._complete, self._predict = with_fixed_types(complete), with_fixed_types(predict)
+        self._predict_first_children = with_fixed_types(predict_first_children)
+        self._freeze_inside = with_fixed_types(freeze_inside)
+        self._freeze_forward = with_fixed_types(freeze_forward)
+        self._weigh_scan = with_fixed_types(weigh)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Engine, (self.tables, self.words, self.empty, self.wordy, self.semiring)
@@ -162,23 +170,25 @@ class Engine:
     @property
     def scratch(self) -> Scratch:
         """The calling thread's workspace."""
-        if not hasattr(self._threads, "scratch"):
+        try:
+            return self._threads.scratch
+        except AttributeError:
             self._threads.scratch = Scratch(self.tables, self.semiring)
-        return self._threads.scratch
+            return self._threads.scratch
 
     def start(self) -> Chart | None:
         """The chart of the empty prefix, or None if no derivation finishes."""
         total = self.empty + self.wordy
         if total == 0:
             return None
-        nothing = _Built((), np.zeros((0, _ENTRY_WORDS), np.int64), self.empty / total, 0)
-        chart = Chart(self, nothing, (_END, 1.0, Settings()), math.log(total))
+        nothing = Built((), np.zeros((0, _ENTRY_WORDS), np.int64), self.empty / total, 0)
+        chart = Chart(self, nothing, (NO_WORD, 1.0, Settings()), math.log(total))
         chart.whole()
         return chart
 
-    def _weigh(self, chart: Chart, word: Scan) -> tuple[_Built, float, float]:
-        built, scratch = chart.before(word), self.scratch
-        return built, *weigh(scratch.work, built.directory, scratch.scanned(word))
+    def _weigh(self, chart: Chart, word: Scan) -> tuple[Built, float, float]:
+        built, scratch = chart.for_word(word), self.scratch
+        return built, *self._weigh_scan(scratch.work, built.directory, scratch.scanned(word))
 
     def weigh(self, chart: Chart, word: str) -> tuple[float, float]:
         """Pr(word | prefix), and the probability that a category which can yield it comes next."""
@@ -206,14 +216,14 @@ class Engine:
 
     def require_room(self, chart: Chart, words_left: int, max_memory: int) -> None:
         """Raise `LimitError` now if so many more words would pass the memory limit by far."""
-        built = chart._before
+        built = chart.previous
         if memory_limit.is_time_to_forecast(len(built.columns), built.size, max_memory):
             sizes = [column.inside.nbytes + column.forward.nbytes for column in built.columns]
             memory_limit.require_forecast(sizes, words_left + 1, max_memory)
 
     def build(
-        self, before: _Built, word: Scan, scale: float, settings: Settings, following: Scan | None
-    ) -> _Built:
+        self, before: Built, word: Scan, scale: float, settings: Settings, following: Scan | None
+    ) -> Built:
         """Add the column of a word. It serves only the word `following`, if that is given."""
         scratch, j, total = self.scratch, len(before.columns), self.empty + self.wordy
         budget = settings.max_memory - before.size
@@ -221,31 +231,30 @@ class Engine:
         directory[:j] = before.directory
         scratch.cover(j, budget)
 
-        own = scratch.scanned(word) if j else scratch.no_word
-        ahead = (
-            scratch.scanned(following) if following and following is not _END else scratch.no_word
-        )
-        arguments = own, scale, ahead, following is not None, settings.beam, settings.keep_items
+        own = scratch.scanned(word)
+        ahead = scratch.scanned(following or NO_WORD)
+        beam, keep_items = float(settings.beam), settings.keep_items
+        arguments = own, scale, ahead, following is not None, beam, keep_items
         while True:
-            fitted, root = complete(self.semiring, scratch.work, directory, *arguments)
+            fitted, root = self._complete(self.semiring, scratch.work, directory, *arguments)
             if fitted:
                 break
             scratch.grow(budget)
-        items = scratch.kept_items() if settings.keep_items else None
+        items = scratch.kept_items() if keep_items else None
         budget -= items.values.nbytes if items else 0
         # All beams share column 0, and a beam needs the forward weight of every string.
-        strings = self.tables.contexts if settings.beam or not j else self.tables.with_words
-        inside = _frozen(freeze_inside, scratch, budget, directory, strings)
+        strings = self.tables.contexts if beam or not j else self.tables.with_words
+        inside = _frozen(self._freeze_inside, scratch, budget, directory, strings)
         budget -= inside.nbytes
 
         forward = _NO_MEMORY
-        if following is not _END:
-            while not predict(scratch.work, directory, 1 / total):
+        if following is not NO_WORD:
+            while not self._predict(scratch.work, directory, 1 / total):
                 scratch.grow(budget)
-            if predict_first_children(self.semiring, scratch.work, directory):
-                forward = _frozen(freeze_forward, scratch, budget, directory)
+            if self._predict_first_children(self.semiring, scratch.work, directory):
+                forward = _frozen(self._freeze_forward, scratch, budget, directory)
 
-        return _Built(
+        return Built(
             (*before.columns, Column(word.word, scale, inside, forward, items)),
             directory,
             root / total if j else before.end,

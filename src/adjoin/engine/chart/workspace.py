@@ -8,6 +8,7 @@ import numpy as np
 from adjoin.arrays import Floats, Ints
 from adjoin.engine.chart.memory_limit import refusal
 from adjoin.engine.kernels.machinery.bit_sets import TILE
+from adjoin.engine.kernels.machinery.jit import with_fixed_types
 from adjoin.engine.kernels.machinery.layout import CONCAT, Tables
 from adjoin.engine.kernels.machinery.packets import ALL_LANES, LANES, PACKET_BYTES, aligned, padded
 from adjoin.engine.kernels.machinery.semirings import Semiring
@@ -74,7 +75,7 @@ def _sheets(positions: int, contexts: int, packets: int) -> Sheets:
 
 
 class Scan:
-    """A word, whose scan a `Scratch` may still hold. Two of these never share a scan."""
+    """One occurrence of a word, under which a `Scratch` keeps the scan that it has made of it."""
 
     __slots__ = ("word",)
 
@@ -82,13 +83,17 @@ class Scan:
         self.word = word
 
 
+NO_WORD = Scan(-1)
+"""What stands before the first word and after the last. No symbol yields it."""
+
+
 class Scratch:
     """The workspace of one thread."""
 
     def __init__(self, tables: Tables, semiring: Semiring) -> None:
         self._tables, self._semiring = tables, semiring
-        self.no_word = handle(zero_vector(tables.size))
-        """the scan that has no weight"""
+        self._scan = with_fixed_types(scan)
+        self._zeros = handle(zero_vector(tables.size))
         self._vectors = [handle(zero_vector(tables.size)) for _ in range(2)]
         self._scans: list[Scan | None] = [None, None]
         """what those two hold; the one that was asked for last comes first"""
@@ -154,11 +159,13 @@ class Scratch:
 
     def scanned(self, wanted: Scan) -> Vector:
         """The weights with which the symbols yield a word. They outlast the next call."""
+        if wanted is NO_WORD:
+            return self._zeros
         scans, vectors = self._scans, self._vectors
         if scans[0] is not wanted:
             if scans[1] is not wanted:
                 scans[1] = None
-                scan(self._semiring, self.work, wanted.word, vectors[1])
+                self._scan(self._semiring, self.work, wanted.word, vectors[1])
             self._scans, self._vectors = [wanted, scans[0]], vectors[::-1]
         return self._vectors[0]
 

@@ -32,7 +32,8 @@ def first_categories(corners: list[Steps], with_words: Ints, categories: int, si
 
     `corners` go from first children to their parents. The places `with_words` have rules X → word.
     """
-    simple = sum(np.bincount(steps.targets, minlength=size) for steps in corners) <= _MOST_CORNERS
+    counts = [np.bincount(steps.targets, minlength=size) for steps in corners]
+    simple = np.sum(counts, axis=0) <= _MOST_CORNERS
     simple[with_words] = simple[:categories] = False
     few = Steps.join([steps[simple[steps.targets]] for steps in corners])
     first = np.full(size, UNIT)

@@ -43,7 +43,7 @@ def nonzero_bytes(_: Any, buffer: Any, at: Any) -> Any:
     tile = ir.VectorType(ir.IntType(8), TILE)
 
     def generate(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
-        address = element_address(context, builder, buffer, *values, reach=TILE)
+        address = element_address(context, builder, buffer, values[0], values[1], TILE)
         flags = builder.load(builder.bitcast(address, tile.as_pointer()), align=1)
         return builder.bitcast(builder.icmp_unsigned("!=", flags, tile(None)), WORD)
 

@@ -107,6 +107,23 @@ def inlined(function: F) -> F:
     return _compiled(function, _ENGINE_OPTIONS | {"forceinline": True}, for_python=False)
 
 
+def with_fixed_types(function: F) -> F:
+    """A kernel for a caller whose arguments always have the types that they have the first time.
+
+    Numba would work those out on each call, which is slow beside a word of a small grammar.
+    """
+    if CHECKED or numba.config.DISABLE_JIT:
+        return function
+    entry: Any = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or cast(Any, function).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(F, call)
+
+
 class _Announcer(event.Listener):
     """Says, once, why the first run is slow."""
 

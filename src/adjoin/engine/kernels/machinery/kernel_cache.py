@@ -11,7 +11,7 @@ import importlib.util
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from adjoin.cache import cache_home, keep_newest, read_sealed, write_sealed
 _FILES_KEPT = 400
 
 
-def _imported_names(statements: list[ast.stmt], package: str | None) -> Iterator[str]:
+def _imported_names(statements: Iterable[ast.AST], package: str | None) -> Iterator[str]:
     """The dotted names that a module imports into its globals, which is all that a kernel sees."""
     for statement in statements:
         if isinstance(statement, ast.Import):
@@ -34,8 +34,8 @@ def _imported_names(statements: list[ast.stmt], package: str | None) -> Iterator
             relative = "." * statement.level + (statement.module or "")
             module = importlib.util.resolve_name(relative, package)
             yield from (module, *(f"{module}.{alias.name}" for alias in statement.names))
-        elif isinstance(statement, ast.If | ast.Try | ast.With):
-            yield from _imported_names([*ast.walk(statement)][1:], package)  # type: ignore[arg-type]
+        elif isinstance(statement, ast.If | ast.Try | ast.ExceptHandler | ast.With):
+            yield from _imported_names(ast.iter_child_nodes(statement), package)
 
 
 @cache
@@ -48,13 +48,13 @@ def _read_source(path: str, package: str | None, modified: int) -> tuple[bytes, 
 def _digest_of_sources(module_name: str) -> str:
     """A hash of a module and of all that it imports from adjoin or from its own package."""
     followed = {"adjoin", module_name.partition(".")[0]}
-    digests, pending = {}, [module_name]
+    digests, pending = {}, [module_name, __name__]
     while pending:
         module = sys.modules[name := pending.pop()]
         path = module.__file__ or ""
         digests[name], imported = _read_source(path, module.__package__, os.stat(path).st_mtime_ns)
-        # The helpers that read and write the cache have no bearing on machine code.
-        if not name.endswith((".jit", ".kernel_cache")) or not name.startswith(__package__):
+        # What these two import, to read and write files, has no bearing on machine code.
+        if name not in (__name__, f"{__package__}.jit"):
             pending += [
                 other
                 for other in imported

@@ -202,7 +202,8 @@ def unpack(_: Any, packet: Any) -> Any:
         def every(kind: ir.VectorType, value: int) -> ir.Value:
             return kind([kind.element(value)] * kind.count)
 
-        four, stored = [], builder.bitcast(packet, halves)
+        four: list[ir.Value] = []
+        stored = builder.bitcast(packet, halves)
         for at_top in stored, builder.shl(stored, every(halves, 16)):
             # The first of the 16 bits is 0 only for a zero, and becomes the top of the exponent.
             shifted = builder.ashr(at_top, every(halves, 5))

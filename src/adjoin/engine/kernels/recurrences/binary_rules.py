@@ -43,11 +43,11 @@ from adjoin.engine.kernels.storage.sheets import Sheet, ready, sheet_at, strip_o
 
 
 @inlined
-def concat(mode: Mode, work: Workspace, chart: Directory, i: int, p: int, tiles: range) -> None:
-    """X(i, j) += A(i, p) B(p, j), for the slots in some tiles. This is the O(n³) core."""
+def concat(mode: Mode, work: Workspace, chart: Directory, i: int, p: int, tiles: int) -> None:
+    """X(i, j) += A(i, p) B(p, j), for the slots in the first `tiles`. This is the O(n³) core."""
     X, B = parents_at(mode, work, chart, i), later_strings_at(mode, work, p)
     A = earlier(mode, chart[p], chart[p].waiting.values)
-    for tile in tiles:
+    for tile in range(tiles):
         waiting = waiting_tiles(chart[p], i, work.lines.tiles)[tile]
         present, first = waiting.chunks, waiting.first_packet
         chunks = chunks_to_join(mode, work.lines, i, p, tile, present)

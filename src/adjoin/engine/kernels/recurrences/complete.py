@@ -49,9 +49,6 @@ from adjoin.engine.kernels.storage.sheets import (
     sheet_at,
 )
 
-_TILES_AT_ONCE = 2
-"""A batch of later strings is joined with so much of a line of parents while that is in cache."""
-
 
 @inlined
 def _note_wanted(work: Workspace, start: Column) -> None:
@@ -111,11 +108,9 @@ def _concat_batch(semiring: Semiring, work: Workspace, chart: Directory, p: int,
         first = min(first, chart[m].waiting.start)
     tiles = ((extent.words if stop == j else extent.phrases) + TILE - 1) // TILE
     for i in range(p - 1, first - 1 if p == batch else p - 2, -1):
-        for tile in range(0, tiles, _TILES_AT_ONCE):
-            some = range(tile, min(tile + _TILES_AT_ONCE, tiles))
-            for m in range(p, stop):
-                if held >> m % BATCH & 1 and i >= chart[m].waiting.start:
-                    concat(completion(semiring), work, chart, i, m, some)
+        for m in range(p, stop):
+            if held >> m % BATCH & 1 and i >= chart[m].waiting.start:
+                concat(completion(semiring), work, chart, i, m, tiles)
 
 
 @inlined

@@ -198,7 +198,7 @@ def _owed_to_later_string(work: Workspace, chart: Directory, p: int) -> bool:
     stop = extent.words if p == len(chart) - 2 else extent.phrases
     if fill(later_line(lines, p), tables.later, work.x, chart[p].waiting.chunks, stop):
         for i in range(p - 1, chart[p].waiting.start - 1, -1):
-            concat(OUTSIDE, work, chart, i, p, range((stop + TILE - 1) // TILE))
+            concat(OUTSIDE, work, chart, i, p, (stop + TILE - 1) // TILE)
     return drain(SUM, owed_line(lines), tables.later, work.y)
 
 

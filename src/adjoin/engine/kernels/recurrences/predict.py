@@ -72,7 +72,7 @@ def predict(work: Workspace, directory: Ints, root: float) -> bool:
     if has_sheet(chart[j]):
         _predict_contexts(work, chart)
     for i in range(j - 1, chart[j].waiting.start - 1, -1):
-        concat(PREDICT, work, chart, i, j, range(work.lines.tiles))
+        concat(PREDICT, work, chart, i, j, work.lines.tiles)
     drain(SUM, owed_line(work.lines), tables.later, work.y)
     return True
 
