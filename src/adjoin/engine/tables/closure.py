@@ -82,8 +82,8 @@ def _graph(edges: Steps, families: Ints) -> _Graph:
     count = int(families.max()) + 1
     pairs = (families * count)[edges.sources]
     pairs += families[edges.targets]
-    pairs.sort()
-    sources, targets = np.divmod(pairs[changes(pairs)], count)
+    # Most pairs repeat the one before, and dropping those first saves sorting them.
+    sources, targets = np.divmod(np.unique(pairs[changes(pairs)]), count)
     component, level = _levels(sources, targets, count)
     inner = component[sources] == component[targets]
     sources, targets = sources[inner], targets[inner]

@@ -60,9 +60,9 @@ def bundle(steps: Steps, keys: Ints, semiring: Semiring) -> tuple[Steps, Floats,
     each; and the steps that are left over, which include all whose key is -1.
     """
     key = _sort_key(steps.stages, steps.targets // LANES, keys + 1)
-    order = np.argsort(key)
-    key.sort()
-    starts = changes(key)
+    # Rules come row by row, and the stable sort is quick on such runs of ascending keys.
+    order = np.argsort(key, kind="stable")
+    starts = changes(key[order])
     del key
     sizes, firsts = np.diff(starts, append=len(steps)), order[starts]
     pays = (sizes >= _WORTH_A_PACKET) & (keys[firsts] >= 0)
