@@ -15,6 +15,7 @@ MOVED = {
     "adjoin.tasks.plots": ["adjoin.display.plots"],
     "adjoin.training.heads": ["adjoin.training.treebank.heads"],
     "adjoin.training.inside_outside": ["adjoin.training.em.inside_outside"],
+    "adjoin.training.train": ["adjoin.tasks.training.train"],
 }
 """Each module that users' pickles may name, and the modules that now hold its contents."""
 
