@@ -11,7 +11,7 @@ from adjoin.formats.grammars.ptag_writer import format_ptag
 from adjoin.grammar.grammar import base_name
 from adjoin.grammar.trees import Anchor, Node, Word, descendants, words_of
 from adjoin.tasks.training.train import train
-from adjoin.training.learn.sizes import Sizes
+from adjoin.training.outline.sizes import Sizes
 
 FARM = trees(farm(300))
 

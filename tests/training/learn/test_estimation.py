@@ -13,14 +13,15 @@ from adjoin.training.extract.census import Census
 from adjoin.training.extract.derivations import Extractor, derive
 from adjoin.training.extract.extraction import Cuts
 from adjoin.training.extract.shapes import ANCHOR
-from adjoin.training.learn import lexicon, sizes
 from adjoin.training.learn.assembly import assemble
 from adjoin.training.learn.examples import Encoder
 from adjoin.training.learn.latent import inside_outside
 from adjoin.training.learn.softmax import DIMENSIONS, Softmax
 from adjoin.training.learn.tables import Layout
-from adjoin.training.learn.templates import Choice, collect_templates, in_state
-from adjoin.training.learn.vocabulary import choose_vocabulary
+from adjoin.training.outline import lexicon, sizes
+from adjoin.training.outline.sites import Choice, in_state
+from adjoin.training.outline.templates import collect_templates
+from adjoin.training.outline.vocabulary import choose_vocabulary
 from adjoin.training.treebank.heads import ENGLISH
 from adjoin.training.treebank.penn import phrase_from_brackets
 
@@ -30,7 +31,8 @@ class Problem:
 
     @mock.patch.object(lexicon, "_NEVER_HIDDEN", 0)
     @mock.patch.object(sizes.Sizes, "keeps_site", lambda self, draws, states: draws > 0)
-    @mock.patch.multiple(sizes, CLUSTER_STATES=8, CLUSTER_CLASSES=8)
+    @mock.patch.object(sizes, "CLUSTER_CLASSES", 8)
+    @mock.patch("adjoin.training.outline.templates.CLUSTER_STATES", 8)
     def __init__(self):
         self.random = np.random.default_rng(0)
         treebank = trees(farm(60)) + [jumble(random.Random(seed), 2) for seed in range(10)]

@@ -33,8 +33,10 @@ class Labeller(NamedTuple):
     tagger: Tagger
 
 
-def learn_vectors(treebank: Sequence[Brackets], text: Sequence[str], seed: int, run: Run) -> Packed:
-    """The commonest `words` of the treebank and the parts of the text, and their `vectors`."""
+def learn_vectors(
+    treebank: Sequence[Brackets], source: str, text: Sequence[str], seed: int, run: Run
+) -> Packed:
+    """The commonest `words` of a treebank, named `source`, and the text; and their `vectors`."""
     own = Sentences.of(sentence.words for sentence in treebank)
 
     def parts() -> Iterator[Sentences]:
@@ -56,7 +58,7 @@ def learn_vectors(treebank: Sequence[Brackets], text: Sequence[str], seed: int, 
             {"words": words}, {"vectors": word_vectors(neighbours, np.random.default_rng(seed))}
         )
 
-    return run.checkpoint.once(key("vectors", text, seed), make)
+    return run.checkpoint.once(key("vectors", source, text, seed), make)
 
 
 def teach_tagger(
@@ -107,7 +109,7 @@ def agreed_sentences(
     """Those sentences, of a sample of about so many `words`, that both parse in the same way.
 
     Where two such different parsers agree they are mostly right, so these can teach the next
-    tagger as a treebank does (Li, Zhang and Chen 2014). `source` names the model.
+    tagger as a treebank does. `source` names the model, which has no tagger of its own.
     """
     sample: list[Brackets] = []
     for name in text:
@@ -120,9 +122,8 @@ def agreed_sentences(
         sample += _bracketed(labeller.tagger, Sentences.of(short[:taken])) if short else ()
 
     def make() -> Packed:
-        grammar_alone = TagModel(model.grammar, model.unknown, about=model.about)
         verdicts = np.zeros(len(sample), bool)
-        work = ordered_map(_agrees, grammar_alone, sample, jobs=run.jobs, scheduler=run.scheduler)
+        work = ordered_map(_agrees, model, sample, jobs=run.jobs, scheduler=run.scheduler)
         for n, verdicts[n] in enumerate(work):
             run.report(n + 1, len(sample), "Checking labels")
         return Packed({}, {"agreed": verdicts})

@@ -16,12 +16,12 @@ from adjoin.training.extract.derivations import Derivations
 from adjoin.training.learn.assembly import assemble
 from adjoin.training.learn.estimation import Learner
 from adjoin.training.learn.examples import Encoder
-from adjoin.training.learn.lexicon import Lexicon
 from adjoin.training.learn.schedule import schedule, treebank_weight
-from adjoin.training.learn.sizes import Sizes
 from adjoin.training.learn.tables import Layout
-from adjoin.training.learn.templates import collect_templates
-from adjoin.training.learn.vocabulary import choose_vocabulary
+from adjoin.training.outline.lexicon import Lexicon
+from adjoin.training.outline.sizes import Sizes
+from adjoin.training.outline.templates import collect_templates
+from adjoin.training.outline.vocabulary import choose_vocabulary
 
 
 class Recipe(NamedTuple):

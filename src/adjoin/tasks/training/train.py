@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from threadpoolctl import threadpool_limits
 
@@ -11,25 +11,18 @@ from adjoin.files import FilePath
 from adjoin.formats.reading.decoding import read_lines
 from adjoin.grammar.dependencies import DependencySentence
 from adjoin.grammar.trees import Node
-from adjoin.lm.about import About
 from adjoin.lm.model import TagModel
 from adjoin.lm.spelling import learn_spelling
 from adjoin.lm.tagger import tagger
 from adjoin.tasks.training import labelling
 from adjoin.tasks.training.checkpoint import key, opened
 from adjoin.tasks.training.learning import Learned, Recipe, learn_grammar
+from adjoin.tasks.training.preparation import Prepared, prepare
 from adjoin.tasks.training.raw_text import TextReader, read_text
 from adjoin.tasks.training.stages import Progress, Run
 from adjoin.text.splitter import splitter
-from adjoin.training.extract.census import Census
-from adjoin.training.extract.derivations import Derivations, Extractor, derive
-from adjoin.training.extract.extraction import choose_cuts
-from adjoin.training.extract.rebuilding import rebuilt_trees
 from adjoin.training.label.brackets import brackets_of
-from adjoin.training.learn.vocabulary import choose_vocabulary
-from adjoin.training.treebank.conversion import Treebank
-from adjoin.training.treebank.heads import ENGLISH, HeadRules
-from adjoin.training.treebank.phrases import Phrase, as_spoken
+from adjoin.training.treebank.heads import HeadRules
 
 _CHECKED_WORDS = 2
 """Before another round, the grammar checks a sample of this many times the treebank's words."""
@@ -76,91 +69,49 @@ def train(
     for path in paths:
         if os.path.isfile(path) or not (os.path.exists(path) or path == "-"):
             next(iter(read_lines(path, encoding)), None)  # so that a wrong name is told at once
-    recipe, given = Recipe(speech, capacity, epochs, seed), list(trees)
-    treebank = Treebank(
-        given, ENGLISH if head_rules is None else head_rules, as_spoken if speech else str
-    )
-    splitting = splitter.learn_splitter(given)
-    del given
+    report = progress or (lambda done, total, stage: None)
+    treebank = prepare(list(trees), head_rules, speech, report)
+    recipe, about, labeller = Recipe(speech, capacity, epochs, seed), treebank.about.copy(), None
 
     # More threads in one product would be no faster on matrices this small, and round differently.
     with opened(checkpoint) as folder, threadpool_limits(1):
-        run = Run(folder, progress or (lambda done, total, stage: None), jobs, scheduler)
-        phrases = treebank.phrases
-        extractor = Extractor(
-            choose_cuts(phrases), not speech, treebank.kind == "penn" and not head_rules
-        )
-        derivations = derive(extractor, _tracked(phrases, run.report, "Extracting trees"))
-        rebuilt = zip(
-            _tracked(phrases, run.report, "Rebuilding trees"),
-            rebuilt_trees(derivations),
-            strict=True,
-        )
-        own = Census()
-        own.add(derivations)
-        about: About = {
-            "treebank": treebank.kind,
-            "speech": speech,
-            "multiwords": treebank.multiwords(),
-            "sentences": own.sentences,
-            "words": own.tokens,
-            "lifted": treebank.lifted,
-            "rebuilt": sum(phrase.tree() == tree for phrase, tree in rebuilt),
-        }
-        packed = derivations.pack()
-        source = key("treebank", packed.fields, *packed.arrays.values(), speech)
-        labeller = None
+        run = Run(folder, report, jobs, scheduler)
         if paths:
-            reader = TextReader(choose_vocabulary(own, speech), splitting, tokenized)
-            parts = read_text(paths, encoding, reader, source, run)
-            corpus = phrases, derivations, source, parts
-            learned, labeller = _learn_from_text(*corpus, extractor, rounds, recipe, run)
-            about["text_sentences"] = learned.census.sentences - own.sentences
-            about["text_words"], about["rounds"] = learned.census.tokens - own.tokens, rounds
+            reader = TextReader(treebank.unknown, treebank.splitter, tokenized)
+            parts = read_text(paths, encoding, reader, treebank.name, run)
+            learned, labeller = _learn_from_text(treebank, parts, rounds, recipe, run)
+            about["text_sentences"] = learned.census.sentences - about["sentences"]
+            about["text_words"] = learned.census.tokens - about["words"]
+            about["rounds"] = rounds
         else:
-            learned = learn_grammar(derivations, source, [], {}, recipe, run)
+            learned = learn_grammar(treebank.derivations, treebank.name, [], {}, recipe, run)
 
-    about["templates"], about["vocabulary"] = (
-        len(learned.census.shapes),
-        len(learned.unknown.vocabulary),
-    )
+    about["templates"] = len(learned.census.shapes)
+    about["vocabulary"] = len(learned.unknown.vocabulary)
     about["capacity"], about["epochs"], about["seed"] = capacity, learned.epochs, seed
     return TagModel(
         learned.grammar,
         learned.unknown,
         about=about,
         spelling=learn_spelling(learned.census.word_counts(), learned.unknown),
-        parts={splitter.PART: splitting, tagger.PART: labeller and labeller.tagger},
+        parts={splitter.PART: treebank.splitter, tagger.PART: labeller and labeller.tagger},
     )
 
 
 def _learn_from_text(
-    phrases: Sequence[Phrase],
-    derivations: Derivations,
-    source: str,
-    text: Sequence[str],
-    extractor: Extractor,
-    rounds: int,
-    recipe: Recipe,
-    run: Run,
+    treebank: Prepared, text: Sequence[str], rounds: int, recipe: Recipe, run: Run
 ) -> tuple[Learned, labelling.Labeller]:
     """Label the text and learn from it. After each round, the grammar helps the next tagger."""
-    treebank = list(map(brackets_of, phrases))
-    vectors = labelling.learn_vectors(treebank, text, recipe.seed, run)
+    own = list(map(brackets_of, treebank.phrases))
+    vectors = labelling.learn_vectors(own, treebank.name, text, recipe.seed, run)
     by_word = dict(zip(vectors.fields["words"], vectors.arrays["vectors"], strict=True))
-    lessons, origin = treebank, key("lessons", source, text)
+    lessons, origin = own, key("lessons", treebank.name, text)
     while True:
         labeller = labelling.teach_tagger(lessons, vectors, origin, recipe.seed, run)
-        labelled = labelling.label_text(text, labeller, extractor, run)
-        learned = learn_grammar(derivations, source, labelled, by_word, recipe, run)
+        labelled = labelling.label_text(text, labeller, treebank.extractor, run)
+        learned = learn_grammar(treebank.derivations, treebank.name, labelled, by_word, recipe, run)
         if not (rounds := rounds - 1):
             return learned, labeller
-        model = TagModel(learned.grammar, learned.unknown, about={"treebank": "penn"})
-        words, origin = _CHECKED_WORDS * sum(len(s.words) for s in treebank), learned.name
-        lessons = treebank + labelling.agreed_sentences(text, labeller, model, words, origin, run)
-
-
-def _tracked(phrases: Sequence[Phrase], report: Progress, stage: str) -> Iterator[Phrase]:
-    for done, phrase in enumerate(phrases, 1):
-        yield phrase
-        report(done, len(phrases), stage)
+        model = TagModel(learned.grammar, learned.unknown, about=treebank.about)
+        words, origin = _CHECKED_WORDS * treebank.about["words"], learned.name
+        lessons = own + labelling.agreed_sentences(text, labeller, model, words, origin, run)

@@ -10,6 +10,8 @@ from adjoin.training.extract.extraction import Use
 from adjoin.training.extract.shapes import ANCHOR, ARGUMENT, HEAD, LEFT, NEXT, RIGHT, Place
 from adjoin.training.extract.threads import head_of, lay, route
 
+GAP = "gap"
+
 _REFLEXIVES = frozenset(
     {"myself", "yourself", "himself", "herself", "itself", "ourselves", "themselves"}
 )
@@ -116,7 +118,7 @@ def _find_gap(clause: Use) -> None:
             body = stranded
         elif not filled and any("NP" in level.right for level in body.shape.levels):
             return
-    lay("gap", body, clause)
+    lay(GAP, body, clause)
 
 
 def _complement(use: Use) -> Use | None:

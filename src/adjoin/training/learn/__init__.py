@@ -1,1 +1,1 @@
-"""Learning latent states and probabilities from derivations."""
+"""Learning the probabilities of an outlined grammar from derivations."""

@@ -13,9 +13,9 @@ from adjoin.grammar.restore import EXTRA
 from adjoin.grammar.trees import ROOT, Anchor, Foot, Node, Word
 from adjoin.training.extract.shapes import SENTENCE, WORD, Pool
 from adjoin.training.extract.threads import FIRST
-from adjoin.training.learn.lexicon import BACKOFF, Lexicon
 from adjoin.training.learn.tables import Layout, Table
-from adjoin.training.learn.templates import Choice, Site, any_site, in_state, pool_name
+from adjoin.training.outline.lexicon import BACKOFF, Lexicon
+from adjoin.training.outline.sites import Choice, Site, any_site, in_state, pool_name
 
 
 def assemble(layout: Layout, probabilities: Singles, lexicon: Lexicon, sentences: int) -> Grammar:

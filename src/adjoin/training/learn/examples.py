@@ -11,9 +11,10 @@ from adjoin.training.extract.census import Census, Numbered
 from adjoin.training.extract.derivations import ANCHORING_WORD, PARENT, SHAPE, SITE
 from adjoin.training.extract.shapes import ANCHOR, Place, Pool, Shape
 from adjoin.training.learn import latent
-from adjoin.training.learn.lexicon import BACKOFF, Lexicon
 from adjoin.training.learn.tables import Layout
-from adjoin.training.learn.templates import Block, Site, Template, any_site
+from adjoin.training.outline.lexicon import BACKOFF, Lexicon
+from adjoin.training.outline.sites import Site, any_site
+from adjoin.training.outline.templates import Block, Template
 
 
 class Examples(NamedTuple):

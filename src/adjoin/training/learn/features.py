@@ -8,7 +8,8 @@ from collections.abc import Hashable
 
 from adjoin.lm.unknown import UnknownWords, signatures
 from adjoin.training.extract.shapes import Pool, Spine
-from adjoin.training.learn.templates import Block, Site, Template
+from adjoin.training.outline.sites import Site
+from adjoin.training.outline.templates import Block, Template
 
 _STEM = 5
 """Words that begin with this many equal letters are taken to be related."""

@@ -25,10 +25,11 @@ from adjoin.training.extract.shapes import (
     Shape,
 )
 from adjoin.training.learn import features
-from adjoin.training.learn.clusters import Cluster
-from adjoin.training.learn.lexicon import BACKOFF, Lexicon
-from adjoin.training.learn.sizes import Sizes
-from adjoin.training.learn.templates import Block, Choice, Site, Template, any_site
+from adjoin.training.outline.clusters import Cluster
+from adjoin.training.outline.lexicon import BACKOFF, Lexicon
+from adjoin.training.outline.sites import Choice, Site, any_site
+from adjoin.training.outline.sizes import Sizes
+from adjoin.training.outline.templates import Block, Template
 
 _DISCOUNT = 0.3
 """Taken from the count of every template, since the rarest were seen partly by luck."""

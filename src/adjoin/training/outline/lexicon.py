@@ -17,8 +17,8 @@ from adjoin.arrays import Singles
 from adjoin.lm.unknown import UnknownWords
 from adjoin.training.extract.census import Census
 from adjoin.training.extract.shapes import WORD, Marks, Pool
-from adjoin.training.learn.clusters import Cluster, cluster
-from adjoin.training.learn.sizes import Sizes
+from adjoin.training.outline.clusters import Cluster, cluster
+from adjoin.training.outline.sizes import Sizes
 
 BACKOFF = ""
 """Stands in a cluster's list of words for those that were seen only with other tags."""

@@ -5,10 +5,10 @@ from adjoin.training.extract.census import Census
 from adjoin.training.extract.derivations import Extractor, derive
 from adjoin.training.extract.extraction import Cuts
 from adjoin.training.extract.shapes import WORD, Pool
-from adjoin.training.learn.clusters import cluster
-from adjoin.training.learn.lexicon import Lexicon
-from adjoin.training.learn.sizes import Sizes
-from adjoin.training.learn.vocabulary import choose_vocabulary
+from adjoin.training.outline.clusters import cluster
+from adjoin.training.outline.lexicon import Lexicon
+from adjoin.training.outline.sizes import Sizes
+from adjoin.training.outline.vocabulary import choose_vocabulary
 from adjoin.training.treebank.phrases import Phrase
 
 

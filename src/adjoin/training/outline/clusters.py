@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjoin.arrays import Floats, Ints, Singles
-from adjoin.training.learn import sizes
+from adjoin.training.outline import sizes
 
 _STEPS = 8
 _DAMPING = 0.75

@@ -63,7 +63,8 @@ class Sizes:
         """The states of one cluster of a template, or of a template with no anchor."""
         if size < _WORTH_STATES.at(self._size):
             return 1
-        return rounded(min(max(size, LANES), _MOST_STATES / (1 + anchored)))
+        most = _MOST_STATES * max(1, self.capacity) / (2 if anchored else 1)
+        return rounded(min(max(size, LANES), most))
 
     def tree_classes(self, uses: int) -> int:
         """The classes of a pool of trees."""

@@ -1,0 +1,1 @@
+"""Deciding from counts what a grammar will have: its words, clusters, templates and states."""
