@@ -41,7 +41,7 @@ _LENDING_POWER = 0.3
 _LEAST_LOAN = 0.01
 """A tag does not borrow a word whose expected count with it is lower."""
 
-_LEAST_SHARE = 1e-4
+_LEAST_SHARE = 1e-3
 """Nor does a word have a tag, borrowed or seen, for less than this share of its count. Such tags
 are mostly mistakes, and each keeps more states alive."""
 

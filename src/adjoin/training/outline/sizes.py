@@ -17,17 +17,20 @@ class _Growth(NamedTuple):
 _STATES = _Growth(0.028, 0.75)
 _TREE_CLASSES = _Growth(0.8, 0.33)
 _WORD_CLASSES = _Growth(3.6, 0.37)
-_TEMPLATES = _Growth(730, 0.07)
+_TEMPLATES = _Growth(1260, 0.025)
 
 LANES = 8
 """The engine handles this many states at once, so larger numbers are multiples of it."""
+
+_PANEL = 32
+"""It reads dense weights in rows this long, so a larger number of classes is a multiple of it."""
 
 CLUSTER_STATES = 20
 CLUSTER_CLASSES = 32
 """Words are divided into clusters until each has about this many states, and word classes."""
 
-_MOST_STATES = 96
-"""of a template that has no anchor; one cluster of an anchored template has half as many"""
+_MOST_STATES = 64
+"""of a template that has no anchor; one cluster of an anchored template has 3/4 as many"""
 
 _USUAL_CORPUS, _FULL_CORPUS = 180_000, 25_000_000
 """Words. A smaller corpus than the first has few templates, and can afford more states for each
@@ -36,10 +39,10 @@ use. A larger one than the second gives a better grammar, but no larger one."""
 _SMALL_GAIN = 8
 """The most that a use counts for in a small treebank."""
 
-_STATES_SCALE, _CLASSES_SCALE = _Growth(1, -0.18), _Growth(1, -0.08)
+_STATES_SCALE, _CLASSES_SCALE = _Growth(1, -0.18), _Growth(1, -0.14)
 """Factors that keep the grammar of a large corpus quick enough to score."""
 
-_WORTH_STATES = _Growth(1.4, 0.22)
+_WORTH_STATES = _Growth(1.4, 0.33)
 """What would get fewer states has one, and anything else at least `LANES`."""
 
 _WORTH_A_ROW = _Growth(0.4, 0.85)
@@ -63,13 +66,14 @@ class Sizes:
         """The states of one cluster of a template, or of a template with no anchor."""
         if size < _WORTH_STATES.at(self._size):
             return 1
-        most = _MOST_STATES * max(1, self.capacity) / (2 if anchored else 1)
+        most = _MOST_STATES * max(1, self.capacity) * (0.75 if anchored else 1)
         return rounded(min(max(size, LANES), most))
 
     def tree_classes(self, uses: int) -> int:
         """The classes of a pool of trees."""
         scale = self.capacity**0.5 * _CLASSES_SCALE.at(self._size)
-        return rounded(scale * _TREE_CLASSES.at(self._scaled(uses)))
+        size = scale * _TREE_CLASSES.at(self._scaled(uses))
+        return rounded(size) if size < _PANEL else _PANEL * round(size / _PANEL)
 
     def word_classes(self, uses: float) -> float:
         """The classes of a tag, before they are shared out and rounded."""

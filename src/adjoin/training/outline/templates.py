@@ -22,8 +22,9 @@ from adjoin.training.outline.pruning import worth_keeping
 from adjoin.training.outline.sites import Choice, Site, escaped, in_state, site_at
 from adjoin.training.outline.sizes import CLUSTER_STATES, Sizes
 
-_HEAD_GAIN = 1.4
-"""A tree with no anchor gets more states, since all that its sisters share must pass through it."""
+_EAGER_SPLITS = 3
+"""The first few divisions into clusters leave each half as many states as later ones would. A small
+template would otherwise have all its states alive after any word of its tag."""
 
 _FEW_WORDS = 3
 """A state says little about the anchor if its cluster has no more words than this."""
@@ -127,7 +128,7 @@ def _blocks(
     scale *= 1.5 if shape.pool.threads and shape.pool.threads != (GAP,) else 1.0
     if words is None:
         states = sizes.rounded_states(
-            _HEAD_GAIN * scale * sizes.states(uses.sum() * min(draws, 1)), False
+            scale * sizes.states(uses.sum() * min(draws, 1)), False
         )
         return [Block(range(states), uses.sum())]
     # States are wasted on uses that have neither a choice of words nor a site filled.
@@ -137,7 +138,8 @@ def _blocks(
     def share(
         path: tuple[Cluster, ...], budget: float
     ) -> Iterator[tuple[int, tuple[Cluster, ...]]]:
-        if path[-1].halves is None or budget < 1.5 * CLUSTER_STATES:
+        usual = CLUSTER_STATES / 2 if len(path) <= _EAGER_SPLITS else CLUSTER_STATES
+        if path[-1].halves is None or budget < 1.5 * usual:
             yield sizes.rounded_states(budget, True), path
             return
         masses = [telling[half.leaves].sum() ** 0.8 for half in path[-1].halves]
