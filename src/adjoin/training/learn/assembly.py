@@ -11,11 +11,15 @@ from adjoin.grammar.choice_table import ChoiceTable
 from adjoin.grammar.grammar import NIL, START, Grammar, Option
 from adjoin.grammar.restore import EXTRA
 from adjoin.grammar.trees import ROOT, Anchor, Foot, Node, Word
-from adjoin.training.extract.shapes import SENTENCE, WORD, Pool
+from adjoin.lm.variant_spellings import spellings
+from adjoin.training.extract.shapes import SENTENCE, WORD, WRAP, Marks, Pool
 from adjoin.training.extract.threads import FIRST
 from adjoin.training.learn.tables import Layout, Table
 from adjoin.training.outline.lexicon import BACKOFF, Lexicon
 from adjoin.training.outline.sites import Choice, Site, any_site, in_state, pool_name
+
+_OTHER_MARKS = 0.25
+"""How often a wrapping tree gives way to one whose marks are only spelled differently."""
 
 
 def assemble(layout: Layout, probabilities: Singles, lexicon: Lexicon, sentences: int) -> Grammar:
@@ -82,6 +86,9 @@ class _Parts:
             for table in tables:
                 self._add_anchor([next(names) for _ in table.rows], site.pool, table)
             return
+        if site.pool.kind == WRAP:
+            self._add_marks(choice.name, site.pool)
+            return
         weights = tables[0].within(self._p)
         gate = self._layout.gates[site.gate].within(self._p) if site.gate else None
         if gate is not None and site.gate == site.classes:
@@ -100,6 +107,16 @@ class _Parts:
         members = self._layout.members
         roots = [pool_name(pool) for pool in members if pool.kind == SENTENCE and members[pool]]
         self._add([START], [*roots, "flat-first"], [[sentences] * len(roots) + [1]])
+
+    def _add_marks(self, name: str, pool: Pool) -> None:
+        """Marks may be written in another way, so straight quotes get the trees of curly ones."""
+        members = self._layout.members
+        pairs = {p: t[0].shape for p, t in members.items() if t and isinstance(t[0].shape, Marks)}
+        ways = spellings(pairs[pool].opening[1])
+        others = [other for other in pairs if other != pool and pairs[other].opening[1] in ways]
+        uses = np.array([members[other][0].uses for other in others], float)
+        weights = [1 - _OTHER_MARKS, *(_OTHER_MARKS * uses / uses.sum())]
+        self._add([name], list(map(pool_name, [pool, *others])), [weights])
 
     def _add_anchor(self, names: list[str], pool: Pool, table: Table) -> None:
         """A class that backs off passes that part of its weight to its cluster's other words."""

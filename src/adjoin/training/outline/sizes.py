@@ -29,8 +29,8 @@ CLUSTER_STATES = 20
 CLUSTER_CLASSES = 32
 """Words are divided into clusters until each has about this many states, and word classes."""
 
-_MOST_STATES = 64
-"""of a template that has no anchor; one cluster of an anchored template has 3/4 as many"""
+_MOST_STATES = 48
+"""of one cluster of a template, or of a template that has no anchor"""
 
 _USUAL_CORPUS, _FULL_CORPUS = 180_000, 25_000_000
 """Words. A smaller corpus than the first has few templates, and can afford more states for each
@@ -39,10 +39,10 @@ use. A larger one than the second gives a better grammar, but no larger one."""
 _SMALL_GAIN = 8
 """The most that a use counts for in a small treebank."""
 
-_STATES_SCALE, _CLASSES_SCALE = _Growth(1, -0.18), _Growth(1, -0.14)
+_STATES_SCALE, _CLASSES_SCALE = _Growth(1, -0.26), _Growth(1, -0.14)
 """Factors that keep the grammar of a large corpus quick enough to score."""
 
-_WORTH_STATES = _Growth(1.4, 0.33)
+_WORTH_STATES = _Growth(1.4, 0.29)
 """What would get fewer states has one, and anything else at least `LANES`."""
 
 _WORTH_A_ROW = _Growth(0.4, 0.85)
@@ -62,11 +62,11 @@ class Sizes:
         """The states of a template, before they are shared out and rounded."""
         return self.capacity * _STATES.at(self._scaled(uses)) * _STATES_SCALE.at(self._size)
 
-    def rounded_states(self, size: float, anchored: bool) -> int:
+    def rounded_states(self, size: float) -> int:
         """The states of one cluster of a template, or of a template with no anchor."""
         if size < _WORTH_STATES.at(self._size):
             return 1
-        most = _MOST_STATES * max(1, self.capacity) * (0.75 if anchored else 1)
+        most = _MOST_STATES * max(1, self.capacity)
         return rounded(min(max(size, LANES), most))
 
     def tree_classes(self, uses: int) -> int:

@@ -127,9 +127,7 @@ def _blocks(
     scale = 1 / 3 if any(place.kind == WRAP for place in shape.sites()) else 1.0
     scale *= 1.5 if shape.pool.threads and shape.pool.threads != (GAP,) else 1.0
     if words is None:
-        states = sizes.rounded_states(
-            scale * sizes.states(uses.sum() * min(draws, 1)), False
-        )
+        states = sizes.rounded_states(scale * sizes.states(uses.sum() * min(draws, 1)))
         return [Block(range(states), uses.sum())]
     # States are wasted on uses that have neither a choice of words nor a site filled.
     varied = np.array([len(leaf.words) > _FEW_WORDS for leaf in words.leaves])
@@ -140,7 +138,7 @@ def _blocks(
     ) -> Iterator[tuple[int, tuple[Cluster, ...]]]:
         usual = CLUSTER_STATES / 2 if len(path) <= _EAGER_SPLITS else CLUSTER_STATES
         if path[-1].halves is None or budget < 1.5 * usual:
-            yield sizes.rounded_states(budget, True), path
+            yield sizes.rounded_states(budget), path
             return
         masses = [telling[half.leaves].sum() ** 0.8 for half in path[-1].halves]
         for half, mass in zip(path[-1].halves, masses, strict=True):
