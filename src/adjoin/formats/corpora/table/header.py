@@ -68,15 +68,22 @@ def notify_of_title(path: str, header_line: int) -> None:
 def watching_for_a_header(lines: Iterable[str], path: str) -> Iterator[str]:
     """The lines of a file of sentences, with a warning if they look like a table."""
     top: list[str] = []
+
+    def judge() -> None:
+        if _look_like_a_table(top[0], top[-1]):
+            warn(
+                f"{path} looks like a table, but is read as sentences; `surprisal` and "
+                "`perplexity` read a table with --word-column or --text-column"
+            )
+
     for line in lines:
         if len(top) < 2 and line.strip():
             top.append(line)
-            if len(top) == 2 and _look_like_a_table(*top):
-                warn(
-                    f"{path} looks like a table, but is read as sentences; `surprisal` and "
-                    "`perplexity` read a table with --word-column or --text-column"
-                )
+            if len(top) == 2:
+                judge()
         yield line
+    if len(top) == 1:
+        judge()
 
 
 def _look_like_a_table(first: str, second: str) -> bool:
