@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from large_grammars import LABELS, table_grammar
 
-from adjoin import InputError, Node, sample
+from adjoin import Node, sample
 from adjoin.engine.chart.columns import Settings
 from adjoin.engine.decode.search import replay
 from adjoin.engine.decode.stateless import StatelessDerivations
@@ -52,10 +52,10 @@ def test_trees_that_differ_only_in_a_label_are_told_apart():
         assert next(decoder.draws(["time", "flies"], Settings(), scores)) == [best]
 
 
-def test_scores_that_reward_a_cycle_are_refused():
+def test_scores_that_reward_a_cycle_still_give_the_shortest_parse_first():
     grammar = parse_ptag('start -> a~0 | again~0 \n a~0 = (S "a") \n again~0 = (S S!@start)')
-    with pytest.raises(InputError, match="cycle"):
-        next(StatelessDerivations(grammar, ["S"]).draws(["a"], Settings(), np.full((1, 2, 2), 9.0)))
+    found = StatelessDerivations(grammar, ["S"]).draws(["a"], Settings(), np.full((1, 2, 2), 9.0))
+    assert [next(found), next(found)] == [["a~0"], ["again~0", "a~0"]]
 
 
 @pytest.mark.parametrize("body", ['"a"', "@w", '@w "b"'])

@@ -30,6 +30,9 @@ _FLOORS = (1e-5, 1e-10, 1e-30, 0.0)
 _SURE = math.log1p(-1e-6)
 """No item's posterior counts for more, so that going round a cycle always costs something."""
 
+_DEEPEST = 20
+"""Items for each word. A best derivation that is deeper is taken to be going round a cycle."""
+
 
 class StatelessDerivations(Decoder):
     """Finds a sentence's derivations over families of symbols.
@@ -53,7 +56,8 @@ class StatelessDerivations(Decoder):
 
         `span_scores[n, i, j]` is added to the log score for each node of an elementary tree that
         has the label `labels[n]` and whose children cover the words from i up to j. Nodes on the
-        spine of an auxiliary tree get none, nor do those that cover no word.
+        spine of an auxiliary tree get none, nor do those that cover no word. If the scores reward
+        a cycle of trees, only those below zero count.
         """
         shape = len(self._labels), len(words) + 1, len(words) + 1
         if span_scores is not None and span_scores.shape != shape:
@@ -116,14 +120,17 @@ class StatelessDerivations(Decoder):
         starts = np.searchsorted(edges.parents, np.arange(len(own) + 1))
         inner = np.flatnonzero(np.diff(starts))
         values = np.append(np.where(self._tables.is_anchor[symbols], own, -np.inf), 0.0)
-        for _ in range(len(values) + 1):
+        rewarding = span_scores is not None and span_scores.max(initial=0) > 0
+        for _ in range(_DEEPEST * (len(words) + 1) if rewarding else len(values) + 1):
             scores = own[edges.parents] + values[edges.earlier] + values[edges.later]
             best = np.maximum.reduceat(scores, starts[inner])
             if np.array_equal(best, values[inner]):
                 break
             values[inner] = best
         else:
-            raise InputError("the scores of spans reward a cycle of trees, so no parse is the best")
+            # Going round some cycle of trees pays, so no parse is the best. Penalties are safe.
+            assert span_scores is not None
+            return self._by_posterior(words, items, np.minimum(span_scores, 0), silent)
         if root == ABSENT or values[root] == -np.inf:
             return iter(())
 
