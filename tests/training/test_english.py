@@ -45,3 +45,28 @@ def test_it_prefers_english(model, better, worse):
 @pytest.mark.parametrize("text", [") ) ” of of (", "Ж 語 ☃ x9", "."])
 def test_anything_has_a_probability(model, text):
     assert model.sentence_logprob(text.split()) > -math.inf
+
+
+@pytest.fixture(scope="module")
+def large():
+    return adjoin.load()
+
+
+def test_the_default_model_is_large_and_spells(large):
+    assert SHIPPED["english"].path.stat().st_size <= 40_000_000
+    assert large.about["name"] == "english" and large.about["vocabulary"] >= 50_000
+    assert large.knows("raced") and -math.inf < large.spelling_logprob("blorfing") < 0
+    assert large.sentence_logprob([")", "”", "of", "語", "("]) > -math.inf
+
+
+@pytest.mark.parametrize(
+    ("better", "worse"),
+    [
+        ("The keys to the door are here .", "The keys to the door is here ."),
+        ("The man in the car blamed himself .", "The man in the car blamed themselves ."),
+        ("No farmer has ever seen it .", "The farmer has ever seen it ."),
+        ("I know what she bought .", "I know that she bought ."),
+    ],
+)
+def test_the_default_model_links_distant_words(large, better, worse):
+    assert large.sentence_logprob(better.split()) > large.sentence_logprob(worse.split())
