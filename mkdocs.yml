@@ -48,6 +48,7 @@ nav:
       - pictures.md
       - consistency.md
       - training.md
+      - learning.md
       - fitting.md
   - Reference:
       - model-card.md

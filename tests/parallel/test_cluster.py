@@ -13,9 +13,11 @@ from pathlib import Path
 import pytest
 from cli_support import run
 from ngram_support import write_arpa
+from treebanks import GERMAN
 
 import adjoin
 from adjoin.errors import AdjoinError
+from adjoin.formats.corpora.conllu import parse_conllu
 from adjoin.parallel.mapping import ordered_map
 
 distributed = pytest.importorskip("distributed")
@@ -134,3 +136,14 @@ def test_an_address_where_no_scheduler_listens_is_named(monkeypatch):
         address = f"127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(AdjoinError, match=f"no Dask scheduler answers at {address}"):
             list(ordered_map(max, 0, [1], scheduler=address))
+
+
+def test_text_that_is_labelled_on_the_cluster_gives_the_same_grammar(cluster, tmp_path):
+    (tmp_path / "de.txt").write_text("Otto geht zum Bahnhof.\nAnna hat keine Ahnung.\n")
+    treebank = list(parse_conllu(GERMAN.splitlines()))
+    cluster.worker()
+    here, there = (
+        adjoin.train(treebank, text=tmp_path / "de.txt", epochs=1, **where)
+        for where in ({}, {"scheduler": cluster.address(1)})
+    )
+    assert there.knows("Bahnhof") and there.grammar == here.grammar
